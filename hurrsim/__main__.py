@@ -1,0 +1,3 @@
+from hurrsim.cli.main import main
+
+main()

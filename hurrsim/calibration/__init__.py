@@ -1,0 +1,1 @@
+"""From a best track to a coefficient set."""

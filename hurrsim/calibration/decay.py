@@ -1,0 +1,112 @@
+"""The table of filling over land: as published, or fitted to each region's landfalls."""
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.calibration.history import History
+from hurrsim.core.errors import InputError
+from hurrsim.model.layout import COLUMNS
+from hurrsim.tracks.state import STEP_HOURS
+
+_BOUNDS = ["region", "south", "north", "west", "east"]
+
+# Rawal (2019), Table 2.2. It has nothing for the islands, which take the row of the Gulf coast.
+_PUBLISHED = [
+    ("New England", 38.0, 90.0, -180.0, 180.0, 0.0034, 0.00099, 0.0114, 0.0),
+    ("Mid-Atlantic coast", 34.0, 38.0, -180.0, 180.0, 0.0128, 0.00074, 0.0174, 0.0),
+    ("Atlantic coast", 31.5, 34.0, -180.0, 180.0, 0.011, 0.0008, 0.0156, 0.0),
+    ("Florida peninsula", 25.0, 31.5, -82.0, 180.0, -0.0213, 0.00116, 0.0325, 0.0),
+    ("Gulf coast and all other land", -90.0, 90.0, -180.0, 180.0, 0.0244, 0.00068, 0.0225, 0.0),
+]
+
+_FITTED_REGIONS = [
+    ("Canada and Europe", 43.5, 90.0, -180.0, 180.0),
+    ("US north of 34N", 34.0, 43.5, -110.0, -60.0),
+    ("Florida peninsula", 24.4, 30.0, -83.0, -79.5),
+    ("US south of 34N", 25.9, 34.0, -110.0, -77.0),
+    ("Yucatan", 17.5, 22.0, -91.5, -86.0),
+    ("Mexico", 14.0, 25.9, -110.0, -91.5),
+    ("Central and South America", -90.0, 17.5, -91.5, -64.0),
+    ("Islands and all other land", -90.0, 90.0, -180.0, 180.0),
+]
+
+FEWEST_LANDFALLS = 10
+_LEAST_EXCESS_HPA = 8.0  # of the deficit over the background; below it a rate is mostly rounding
+_HOURS_FITTED = 24
+_HOURS_TO_SETTLE = 36
+_BORROWED = 5.0  # a region leans on the whole basin as if that were so many landfalls or fixes of its own
+
+
+def published_decay() -> pd.DataFrame:
+    return pd.DataFrame(_PUBLISHED, columns=COLUMNS["decay"])
+
+
+def _crossings(history: History, weight: np.ndarray, regions: pd.DataFrame) -> pd.DataFrame:
+    """Each fix after a step that touched land, with its landfall's region and deficit and the hours ashore."""
+    hours = np.bitwise_count(history.land_hours).astype(int)
+    is_landfall = (hours > 0) & np.roll(history.depth.hours_inland == 0, 1)
+    before = np.maximum.accumulate(np.where(is_landfall, np.arange(len(hours)) - 1, 0))
+    first_hour = np.bitwise_count((history.land_hours & -history.land_hours) - 1)[before + 1]
+    lat, lon = (
+        values[before] + (first_hour + 0.5) / STEP_HOURS * (values[before + 1] - values[before])
+        for values in (history.motion.lat, history.motion.lon)
+    )
+    holds = [
+        (row.south < lat) & (lat <= row.north) & (row.west <= lon) & (lon < row.east)
+        for row in regions.itertuples()
+    ]
+    total = np.cumsum(hours)
+    columns = {
+        "landfall": before,
+        "region": np.argmax(holds, axis=0),
+        "landfall_deficit": history.depth.deficit[before],
+        "deficit": history.depth.deficit,
+        "hours": total - total[before],
+        "weight": weight,
+    }
+    return pd.DataFrame(columns)[(hours > 0) & (weight > 0)]
+
+
+def _backgrounds(fixes: pd.DataFrame, regions: int) -> np.ndarray:
+    """The deficit that storms keep once they are long ashore."""
+    settled = fixes[fixes.hours >= _HOURS_TO_SETTLE]
+    overall = settled.deficit.median() if len(settled) else 0.0
+    own = settled.groupby("region").deficit.agg(["median", "size"]).reindex(range(regions), fill_value=0)
+    return ((own["median"] * own["size"] + overall * _BORROWED) / (own["size"] + _BORROWED)).to_numpy()
+
+
+def _rates(fixes: pd.DataFrame, backgrounds: np.ndarray) -> pd.DataFrame:
+    """For each landfall, the rate that best gives its first day ashore."""
+    background = backgrounds[fixes.region]
+    fixes = fixes.assign(excess=fixes.landfall_deficit - background, left=fixes.deficit - background)
+    fixes = fixes[(fixes.excess >= _LEAST_EXCESS_HPA) & (fixes.hours <= _HOURS_FITTED)]
+    share_left = np.clip(fixes.left / fixes.excess, 0.05, None)
+    fixes = fixes.assign(moment=-fixes.hours * np.log(share_left), square=fixes.hours**2.0)
+    landfalls = fixes.groupby("landfall").agg(
+        dict.fromkeys(["region", "landfall_deficit", "excess", "weight", "hours"], "last")
+        | {"moment": "sum", "square": "sum"}
+    )
+    # A weak storm or a short crossing says little: there, a hectopascal of rounding is a large rate.
+    weight = landfalls.weight * landfalls.excess * np.minimum(landfalls.hours / 12, 1) ** 2
+    return landfalls.assign(rate=landfalls.moment / landfalls.square, weight=weight / weight.mean())
+
+
+def _line(landfalls: pd.DataFrame, weight: np.ndarray) -> tuple[float, float, float]:
+    design, root = np.column_stack([np.ones(len(weight)), landfalls.landfall_deficit]), np.sqrt(weight)
+    line = np.linalg.lstsq(design * root[:, None], landfalls.rate * root)[0]
+    return line[0], line[1], np.sqrt(np.average((landfalls.rate - design @ line) ** 2, weights=weight))
+
+
+def fitted_decay(history: History, weight: np.ndarray) -> pd.DataFrame:
+    regions = pd.DataFrame(_FITTED_REGIONS, columns=_BOUNDS)
+    fixes = _crossings(history, weight, regions)
+    backgrounds = _backgrounds(fixes, len(regions))
+    landfalls = _rates(fixes, backgrounds)
+    if len(landfalls) < FEWEST_LANDFALLS:
+        found = f"{len(landfalls)} usable landfalls, and {FEWEST_LANDFALLS} are needed"
+        raise InputError(f"too little data to fit decay.csv: the chosen years have {found}")
+    shares = [(landfalls.region == row) + _BORROWED / len(landfalls) for row in range(len(regions))]
+    regions[["a0", "a1", "sigma"]] = [
+        _line(landfalls, (landfalls.weight * share).to_numpy()) for share in shares
+    ]
+    return regions.assign(background_hpa=backgrounds)

@@ -1,0 +1,153 @@
+"""From a best track to a coefficient set."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from hurrsim.calibration import years as record_years
+from hurrsim.calibration.decay import fitted_decay, published_decay
+from hurrsim.calibration.equations import FITS, Fitting
+from hurrsim.calibration.history import History, replay, synoptic_fixes
+from hurrsim.calibration.methods import METHODS, Method
+from hurrsim.catalog.record import Catalog, storm_of_fix
+from hurrsim.core.bundled import bundled
+from hurrsim.core.errors import InputError, require_choice
+from hurrsim.core.files import PathLike, sha256_of
+from hurrsim.core.units import AMBIENT_PRESSURE_HPA
+from hurrsim.core.version import __version__
+from hurrsim.formats.sst_files import read_sst_file
+from hurrsim.model.coefficients import CoefficientSet
+from hurrsim.model.schema import Intensity, PressureFill
+from hurrsim.model.settings import checked_model
+from hurrsim.model.sst import read_model_sst
+from hurrsim.model.table_files import parse_set_table, table_text
+from hurrsim.storms.completion import fill_terms, filled_pressure
+from hurrsim.storms.opening import TracksLike, read_record
+from hurrsim.tracks import terms
+from hurrsim.tracks.engine import count_log_probability
+from hurrsim.tracks.potential import tabulate_potential
+
+_DIGITS = 5
+_FEWEST_PRESSURES = 100
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")
+
+
+def fit_pressure_fill(record: Catalog, years: np.ndarray) -> PressureFill:
+    """On the chosen years, or on the whole record if those have too few pressures."""
+    known = np.isfinite(record.central_pressure_hpa) & np.isfinite(record.max_wind)
+    chosen = known & np.isin(record.year, years)[storm_of_fix(record)]
+    used = chosen if chosen.sum() >= 10 * _FEWEST_PRESSURES else known
+    if used.sum() < _FEWEST_PRESSURES:
+        found = f"{used.sum()} fixes have both, and {_FEWEST_PRESSURES} are needed"
+        raise InputError(f"too little data to relate pressure to wind: {found}")
+    design = fill_terms(record.max_wind[used].astype(float), record.lat[used].astype(float))
+    line = np.linalg.lstsq(design, AMBIENT_PRESSURE_HPA - record.central_pressure_hpa[used].astype(float))[0]
+    return PressureFill(**dict(zip(PressureFill.model_fields, map(_rounded, line), strict=True)))
+
+
+def fit_dispersion(counts: np.ndarray) -> float:
+    """By maximum likelihood, whose estimate of the mean is the plain mean."""
+    if counts.var() <= counts.mean():
+        return 0.0
+    return minimize_scalar(
+        lambda value: -count_log_probability(counts, counts.mean(), value).sum(), bounds=(0, 1)
+    ).x
+
+
+def _genesis_table(history: History, weight: np.ndarray, speed_limit: float) -> pd.DataFrame:
+    motion, used = history.motion, history.is_first & (weight > 0)
+    columns = {
+        "day_of_year": np.add(history.clock.day, 1),
+        "lat": motion.lat,
+        "lon": motion.lon,
+        "speed": np.minimum(terms.speed_of(motion), speed_limit).round(2),
+        "heading_deg": np.round(terms.heading_of(motion) % 360, 1),
+        "deficit_hpa": np.round(history.depth.deficit, 1),
+        "weight": weight / weight[used].min(),
+    }
+    return pd.DataFrame(columns)[used]
+
+
+def fit_set(
+    record: Catalog, years: np.ndarray, sst: np.ndarray, method: Method, origin: Mapping[str, str]
+) -> CoefficientSet:
+    """`years` are sorted, and one that is listed twice counts twice."""
+    settings, fill = method.settings, fit_pressure_fill(record, years)
+    potential = tabulate_potential(Intensity(**settings["intensity"]))
+    fixes = synoptic_fixes(record, filled_pressure(record, fill), settings["genesis"]["at_sea_only"])
+    history = replay(fixes, potential, sst)
+    corrects = method.corrects_undercount
+    rates = record_years.storm_rates(record, years, record_years.COASTS_WATCHED_FROM if corrects else None)
+    counted = record_years.complete_years(years, record_years.SATELLITES_FROM) if corrects else years
+    counts = {
+        "mean": _rounded(rates[fixes.storm].sum() if corrects else rates.sum()),
+        "dispersion": _rounded(fit_dispersion((record.year == counted[:, None]).sum(axis=1))),
+    }
+    description = f"{method.description}, calibrated on {record_years.describe_years(np.unique(years))}"
+    fitted = {
+        "description": description,
+        "origin": dict(origin),
+        "counts": counts,
+        "pressure_fill": dict(fill),
+    }
+    model = checked_model({**settings, **fitted}, "the calibration")
+    weight = rates[history.storm]
+    # Where a storm went was recorded well before how many there were, so motion draws on the earliest years too.
+    motion_weight = record_years.storm_rates(record, years, 0 if corrects else None)[history.storm]
+    tables = {}
+    for form, weights in (
+        (model.motion.form, motion_weight),
+        (model.intensity.form, weight),
+        (model.ending.form, weight),
+    ):
+        tables |= FITS[form](Fitting(history, weights, model.grid, potential, method.stiffness))
+    tables["genesis"] = _genesis_table(history, weight, model.motion.speed_limit)
+    tables["decay"] = fitted_decay(history, weight) if method.fits_decay else published_decay()
+    # Passing through their text makes the tables exactly what a saved set would hold.
+    stored = {
+        name: parse_set_table(
+            name, Path(f"the fitted {name}.csv"), table_text(table, _DIGITS), model.grid.spacing_deg
+        )
+        for name, table in tables.items()
+    }
+    return CoefficientSet("calibrated", model, stored, sst)
+
+
+def calibrate(
+    best_track: TracksLike,
+    *,
+    years: record_years.YearsLike | None = None,
+    sst: PathLike | None = None,
+    method: str = "atlantic",
+    skip_bad_rows: bool = False,
+) -> CoefficientSet:
+    """Fit a coefficient set to a best track; `.save(folder)` keeps it.
+
+    Args:
+        best_track: HURDAT2 or any other tracks that `read_tracks` takes.
+        years: as numbers, or as text like "1900-2025" or "1951,1957,1963-1965". All by default.
+        sst: a netCDF file of monthly sea-surface temperature. By default, the bundled climatology.
+        method: "atlantic", hurrsim's own model, or "rawal2019", that of the thesis.
+        skip_bad_rows: pass over broken rows of HURDAT2, with a warning.
+    """
+    require_choice("the method", method, METHODS)
+    record = read_record(best_track, skip_bad_rows)
+    chosen = record_years.chosen_years(record, years)
+    sst_path = bundled("landcover", "sst.nc") if sst is None else Path(sst)
+    temperatures = read_model_sst(sst_path) if sst is None else read_sst_file(sst_path, chosen)
+    origin = {
+        "method": method,
+        "years": record_years.describe_years(chosen),
+        "best_track": str(record.provenance.get("source_file", record.provenance.get("source", "a catalog"))),
+        "best_track_sha256": str(record.provenance.get("source_sha256", "")),
+        "sst": "NCAR ds289.0, 1950-1979, as bundled" if sst is None else sst_path.name,
+        "sst_sha256": sha256_of(sst_path),
+        "hurrsim_version": __version__,
+    }
+    return fit_set(record, chosen, temperatures, METHODS[method], origin)

@@ -1,0 +1,107 @@
+"""A best track as the simulator would have lived it: six-hourly states, and the step that followed each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hurrsim.catalog.record import Catalog, offsets_of, storm_of_fix
+from hurrsim.core.compiling import compiled
+from hurrsim.core.units import AMBIENT_PRESSURE_HPA
+from hurrsim.model.layout import in_domain
+from hurrsim.terrain.land import LandMask, land_mask, over_land
+from hurrsim.tracks import state
+from hurrsim.tracks.decay import hours_over_land
+from hurrsim.tracks.fields import DAYS_PER_YEAR, sea_temperature, sst_by_node
+from hurrsim.tracks.potential import Potential
+from hurrsim.tracks.state import STEP_HOURS, Clock, Depth, Motion
+
+_STEP_SECONDS = 3600 * STEP_HOURS
+
+
+class Synoptic(NamedTuple):
+    """Fixes at 00, 06, 12 and 18 UTC. `storm` is each track's place in the catalog."""
+
+    storm: np.ndarray
+    offsets: np.ndarray
+    day: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    deficit: np.ndarray
+
+
+class History(NamedTuple):
+    """Arrays by six-hourly fix. `land_hours` is that of the step that led to the fix."""
+
+    storm: np.ndarray
+    is_first: np.ndarray
+    is_last: np.ndarray
+    motion: Motion
+    depth: Depth
+    clock: Clock
+    land_hours: np.ndarray
+
+
+def synoptic_fixes(catalog: Catalog, pressure: np.ndarray, starts_at_sea: bool) -> Synoptic:
+    """Each storm from where it enters the model's domain, if it has two fixes or more from there on."""
+    seconds, storm_of = catalog.time.view(np.int64), storm_of_fix(catalog)
+    first = -(-seconds[catalog.offsets[:-1]] // _STEP_SECONDS)
+    sizes = np.maximum(seconds[catalog.offsets[1:] - 1] // _STEP_SECONDS - first + 1, 0)
+    storm = np.repeat(np.arange(len(catalog)), sizes)
+    time = (np.arange(len(storm)) + (first - offsets_of(sizes)[:-1])[storm]) * _STEP_SECONDS
+    # One axis that runs through all storms lets a single interpolation serve them all.
+    origin, apart = seconds[catalog.offsets[:-1]], 1e9
+    axis, wanted = seconds - origin[storm_of] + apart * storm_of, time - origin[storm] + apart * storm
+    lat, lon, pressure = (np.interp(wanted, axis, values) for values in (catalog.lat, catalog.lon, pressure))
+    may_start = in_domain(lat, lon) & ~(starts_at_sea & over_land(lat, lon))
+    kept = np.maximum.accumulate(np.where(may_start, storm, -1)) == storm
+    kept &= np.bincount(storm[kept], minlength=len(catalog))[storm] >= 2
+    date = time[kept].view("datetime64[s]")
+    day = np.minimum((date - date.astype("datetime64[Y]")) / np.timedelta64(1, "D"), DAYS_PER_YEAR - 0.25)
+    storms, counts = np.unique(storm[kept], return_counts=True)
+    deficit = np.maximum(AMBIENT_PRESSURE_HPA - pressure[kept], 1.0)
+    return Synoptic(storms, offsets_of(counts), day, lat[kept], lon[kept], deficit)
+
+
+@compiled
+def _replay(
+    fixes: Synoptic,
+    potential: Potential,
+    sst: np.ndarray,
+    land: LandMask,
+    states: np.ndarray,
+    land_hours: np.ndarray,
+) -> None:
+    lat, lon = fixes.lat, fixes.lon
+    for track in range(len(fixes.storm)):
+        first = fixes.offsets[track]
+        east, north = state.step_velocity(lat[first], lon[first], lat[first + 1], lon[first + 1])
+        motion, clock = state.first_motion(lat[first], lon[first], east, north), Clock(fixes.day[first], 0.0)
+        depth = state.first_depth(
+            potential, fixes.deficit[first], sea_temperature(sst, lat[first], lon[first], clock.day)
+        )
+        for fix in range(first, fixes.offsets[track + 1]):
+            if fix > first:
+                east, north = state.step_velocity(motion.lat, motion.lon, lat[fix], lon[fix])
+                arrival, clock = state.moved(motion, east, north), state.ticked(clock)
+                land_hours[fix], motion = hours_over_land(land, motion, arrival), arrival
+                temperature = sea_temperature(sst, lat[fix], lon[fix], clock.day)
+                depth = state.deepened(potential, depth, fixes.deficit[fix], temperature, land_hours[fix])
+            for column, value in enumerate(motion[:] + depth[:] + clock[:]):
+                states[column, fix] = value
+
+
+def replay(fixes: Synoptic, potential: Potential, sst: np.ndarray) -> History:
+    sizes = [len(part._fields) for part in (Motion, Depth, Clock)]
+    states, land_hours = np.empty((sum(sizes), len(fixes.lat))), np.zeros(len(fixes.lat), np.int64)
+    _replay(fixes, potential, sst_by_node(sst), land_mask(), states, land_hours)
+    motion, depth, clock = np.split(states, np.cumsum(sizes)[:-1])
+    fix = np.arange(len(land_hours))
+    return History(
+        storm=np.repeat(fixes.storm, np.diff(fixes.offsets)),
+        is_first=np.isin(fix, fixes.offsets),
+        is_last=np.isin(fix + 1, fixes.offsets),
+        motion=Motion(*motion),
+        depth=Depth(*depth),
+        clock=Clock(*clock),
+        land_hours=land_hours,
+    )

@@ -1,0 +1,1 @@
+"""The track record and its netCDF form."""

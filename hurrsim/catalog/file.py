@@ -1,0 +1,198 @@
+"""A catalog on disk: netCDF-4, as CF contiguous ragged trajectories."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import netCDF4
+import numpy as np
+
+from hurrsim.catalog import packing
+from hurrsim.catalog.record import BY_FIX, MEASURES, Catalog, Filled, check_values, offsets_of
+from hurrsim.catalog.source import StormSource, block_count, in_blocks, storms_of_block
+from hurrsim.core import netcdf
+from hurrsim.core.errors import InputError
+from hurrsim.core.files import PathLike
+
+FORMAT_VERSION = 1
+
+_STORED_AS = {"central_pressure_hpa": "central_pressure", "radius_max_wind_km": "radius_max_wind"}
+_PLACED = {"coordinates": "time lat lon"}
+_DESCRIPTIONS: dict[str, dict[str, Any]] = {
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "central_pressure_hpa": {"long_name": "central pressure", "units": "hPa", **_PLACED},
+    "max_wind": {"long_name": "highest 1-minute wind at 10 m", "units": "m s-1", **_PLACED},
+    "radius_max_wind_km": {"long_name": "radius of maximum wind", "units": "km", **_PLACED},
+    "holland_b": {"long_name": "Holland B", "units": "1", **_PLACED},
+    "over_land": {
+        "long_name": "surface under the centre",
+        "flag_values": np.array([0, 1], np.int8),
+        "flag_meanings": "sea land",
+        **_PLACED,
+    },
+    "filled": {
+        "long_name": "values estimated because the source lacks them",
+        "flag_masks": np.array(list(Filled), np.int8),
+        "flag_meanings": " ".join(_STORED_AS.get(name, name) for name in Filled.__members__),
+        **_PLACED,
+    },
+}
+_OWN_ATTRIBUTES = ("Conventions", "featureType", "title", "format_version", "years", "first_year")
+_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+
+
+class Layout(NamedTuple):
+    """What must be known before the first storm is written."""
+
+    packed: bool
+    id_width: int
+    name_width: int = 0
+    has_filled: bool = False
+
+
+def _define(dataset: netCDF4.Dataset, layout: Layout) -> None:
+    dataset.createDimension("storm", None)
+    dataset.createDimension("obs", None)
+    netcdf.add_text_variable(
+        dataset, "storm_id", layout.id_width, "storm", cf_role="trajectory_id", long_name="storm identifier"
+    )
+    if layout.name_width:
+        netcdf.add_text_variable(dataset, "name", layout.name_width, "storm", long_name="storm name")
+    netcdf.add_variable(dataset, "year", "i4", ("storm",), long_name="season or simulated year")
+    netcdf.add_variable(dataset, "row_size", "i4", ("storm",), sample_dimension="obs", long_name="fixes")
+    dtype, units = ("i2", "hours since 2001-01-01") if layout.packed else ("i8", "seconds since 1970-01-01")
+    netcdf.add_variable(
+        dataset, "time", dtype, ("obs",), standard_name="time", units=units, calendar="proleptic_gregorian"
+    )
+    for name in MEASURES:
+        dtype, scale = ("i2", {"scale_factor": packing.RESOLUTION[name]}) if layout.packed else ("f4", {})
+        netcdf.add_variable(
+            dataset, _STORED_AS.get(name, name), dtype, ("obs",), **_DESCRIPTIONS[name], **scale
+        )
+    for name in ("over_land", "filled") if layout.has_filled else ("over_land",):
+        netcdf.add_variable(dataset, name, "i1", ("obs",), **_DESCRIPTIONS[name])
+
+
+def stored_form(block: Catalog, layout: Layout) -> dict[str, np.ndarray]:
+    """A block's values as the file holds them, by variable."""
+    values = {
+        "storm_id": netcdf.characters(block.storm_id, layout.id_width),
+        "year": block.year,
+        "row_size": np.diff(block.offsets).astype(np.int32),
+        "time": block.time.astype("datetime64[s]", copy=False).view(np.int64),
+        "over_land": block.over_land.astype(np.int8),
+        **{name: getattr(block, name) for name in MEASURES},
+    }
+    if layout.packed:
+        values |= {name: packing.packed(name, getattr(block, name)) for name in ("time", *MEASURES)}
+    if layout.name_width:
+        values["name"] = netcdf.characters(block.name, layout.name_width)
+    if layout.has_filled:
+        values["filled"] = block.filled.astype(np.int8)
+    return {_STORED_AS.get(name, name): array for name, array in values.items()}
+
+
+def write_blocks(
+    path: PathLike, source: StormSource, layout: Layout, blocks: Iterable[dict[str, np.ndarray]]
+) -> int:
+    """Write a source's blocks, given in their `stored_form`, and return the number of storms."""
+    attributes = {
+        **source.provenance,
+        "featureType": "trajectory",
+        "title": "hurrsim catalog",
+        "format_version": FORMAT_VERSION,
+        "years": source.years,
+        "first_year": source.first_year,
+    }
+    with netcdf.writing(path, attributes) as dataset:
+        with netcdf.LOCK:
+            _define(dataset, layout)
+        for block in blocks:
+            netcdf.append(dataset, block)
+        with netcdf.LOCK:
+            return len(dataset.dimensions["storm"])
+
+
+def write_catalog(catalog: Catalog, path: PathLike) -> None:
+    """Save a catalog as netCDF, losing nothing. `read_tracks` opens it again."""
+    source = in_blocks(catalog)
+    id_width, name_width = (netcdf.text_width(texts) for texts in (catalog.storm_id, catalog.name))
+    layout = Layout(packing.packs_exactly(catalog), max(id_width, 1), name_width, bool(catalog.filled.any()))
+    write_blocks(path, source, layout, (stored_form(source.block(i), layout) for i in range(source.blocks)))
+
+
+def is_catalog(dataset: netCDF4.Dataset) -> bool:
+    return "row_size" in dataset.variables
+
+
+def _check_structure(path: Path, dataset: netCDF4.Dataset) -> None:
+    for attribute in ("format_version", "years"):
+        value = getattr(dataset, attribute, None)
+        if not isinstance(value, np.integer) or value < 1:
+            raise InputError(f"{path}: a catalog needs the attribute '{attribute}', a positive whole number")
+    if dataset.format_version > FORMAT_VERSION:
+        raise InputError(f"{path}: catalog format {dataset.format_version} needs a newer hurrsim")
+    for name in ("storm_id", "year", "time", *MEASURES, "over_land"):
+        if _STORED_AS.get(name, name) not in dataset.variables:
+            raise InputError(f"{path}: the catalog has no variable '{_STORED_AS.get(name, name)}'")
+
+
+def _times(path: Path, variable: netCDF4.Variable, counts: np.ndarray) -> np.ndarray:
+    """Other tools choose their own units when they save a catalog again."""
+    units = getattr(variable, "units", "")
+    match = re.fullmatch(rf"({'|'.join(_SECONDS)}) since (\d{{4}}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?).*", units)
+    if not match:
+        raise InputError(f"{path}: the units of time, '{units}', are not understood")
+    seconds = np.rint(counts * float(_SECONDS[match[1]])).astype(np.int64)
+    return np.datetime64(match[2], "s") + seconds.view("timedelta64[s]")
+
+
+def _read_block(path: Path, dataset: netCDF4.Dataset, storms: slice, first_fix: int, **span: Any) -> Catalog:
+    with netcdf.naming_damage(path):
+        offsets = offsets_of(dataset["row_size"][storms])
+        fixes = slice(first_fix, first_fix + offsets[-1])
+        present = [name for name in BY_FIX if _STORED_AS.get(name, name) in dataset.variables]
+        values = {name: dataset[_STORED_AS.get(name, name)][fixes] for name in present}
+        texts = {name: dataset[name][storms] for name in ("storm_id", "name") if name in dataset.variables}
+        year = dataset["year"][storms]
+        time = _times(path, dataset["time"], values["time"])
+    block = Catalog(
+        storm_id=netcdf.strings(texts["storm_id"]),
+        name=netcdf.strings(texts["name"]) if "name" in texts else np.full(len(year), ""),
+        year=year.astype(np.int32),
+        offsets=offsets,
+        time=time,
+        over_land=values["over_land"].astype(bool),
+        filled=values.get("filled", np.zeros(len(time))).astype(np.uint8),
+        **{name: values[name].astype(np.float32, copy=False) for name in MEASURES},
+        **span,
+    )
+    check_values(block, path)
+    return block
+
+
+@contextmanager
+def open_catalog(path: Path) -> Iterator[StormSource]:
+    with netcdf.reading(path) as dataset:
+        with netcdf.naming_damage(path):
+            _check_structure(path, dataset)
+            netcdf.read_plainly(dataset)
+            attributes = netcdf.attributes_of(dataset)
+            blocks = block_count(len(dataset["row_size"]))
+            sizes = [dataset["row_size"][storms_of_block(index)].sum() for index in range(blocks)]
+            starts = offsets_of(np.array(sizes))
+            if starts[-1] != len(dataset["time"]):
+                raise InputError(f"{path}: row_size adds up to {starts[-1]:,}, not to the number of fixes")
+        span = {
+            "years": attributes["years"],
+            "first_year": attributes.get("first_year", 1),
+            "provenance": {key: value for key, value in attributes.items() if key not in _OWN_ATTRIBUTES},
+        }
+        yield StormSource(
+            blocks=blocks,
+            block=lambda index: _read_block(path, dataset, storms_of_block(index), starts[index], **span),
+            **span,
+        )

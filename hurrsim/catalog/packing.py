@@ -1,0 +1,39 @@
+"""The resolution of synthetic storms, at which each value fits in two bytes.
+
+They are rounded to it as they are made, so a saved catalog gives the very results of a simulated one.
+"""
+
+import numpy as np
+
+from hurrsim.catalog.record import Catalog
+
+NOMINAL_NEW_YEAR = np.datetime64("2001-01-01T00:00:00")
+HOUR = np.timedelta64(3600, "s")
+
+RESOLUTION = {
+    "lat": np.float32(0.005),
+    "lon": np.float32(0.005),
+    "central_pressure_hpa": np.float32(0.1),
+    "max_wind": np.float32(0.1),
+    "radius_max_wind_km": np.float32(0.1),
+    "holland_b": np.float32(0.005),
+}
+
+
+def packed(name: str, values: np.ndarray) -> np.ndarray:
+    if name == "time":
+        return ((values - NOMINAL_NEW_YEAR).view(np.int64) // 3600).astype(np.int16)
+    return np.rint(values / RESOLUTION[name]).astype(np.int16)
+
+
+def unpacked(name: str, counts: np.ndarray) -> np.ndarray:
+    return NOMINAL_NEW_YEAR + counts * HOUR if name == "time" else counts * RESOLUTION[name]
+
+
+def rounded(name: str, values: np.ndarray) -> np.ndarray:
+    return unpacked(name, packed(name, values))
+
+
+def packs_exactly(catalog: Catalog) -> bool:
+    fields = {name: getattr(catalog, name) for name in ("time", *RESOLUTION)}
+    return all(np.array_equal(rounded(name, values), values) for name, values in fields.items())

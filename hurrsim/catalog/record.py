@@ -1,0 +1,139 @@
+"""The one record for synthetic, historical and imported storms."""
+
+import dataclasses
+import enum
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hurrsim.core.errors import InputError
+
+BY_STORM = ("storm_id", "name", "year")
+MEASURES = ("lat", "lon", "central_pressure_hpa", "max_wind", "radius_max_wind_km", "holland_b")
+BY_FIX = ("time", *MEASURES, "over_land", "filled")
+
+# What a storm on Earth can have. A value outside is a missing-value code, another unit or damage.
+POSSIBLE = {
+    "lat": (-90.0, 90.0),
+    "lon": (-180.0, 180.0),
+    "central_pressure_hpa": (800.0, 1060.0),
+    "max_wind": (0.0, 200.0),
+    "radius_max_wind_km": (1.0, 2000.0),
+    "holland_b": (0.2, 4.0),
+}
+
+
+class Filled(enum.IntFlag):
+    """The bits of `Catalog.filled`: values that hurrsim estimated because the source lacks them."""
+
+    central_pressure_hpa = 1
+    max_wind = 2
+    radius_max_wind_km = 4
+    holland_b = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Catalog:
+    """Storms as flat arrays: the fixes of storm `i` are `offsets[i]:offsets[i + 1]`.
+
+    Attributes:
+        years: how many years the storms stand for, counting those that have none.
+        first_year: the first of them; 1 in a synthetic catalog.
+        storm_id, name, year: one value for each storm. Synthetic storms have empty names.
+        time: UTC, as datetime64[s]. Synthetic storms all lie in the nominal year 2001.
+        lat, lon: of the centre, in degrees north and east.
+        central_pressure_hpa, radius_max_wind_km, holland_b: what the wind field is made from.
+        max_wind: the storm's highest 1-minute wind at 10 m, in m/s.
+        over_land: whether the centre is.
+        filled: a sum of 1 (pressure), 2 (max_wind), 4 (radius) and 8 (B) for the values that are estimates.
+        provenance: where the storms come from.
+    """
+
+    years: int
+    first_year: int
+    storm_id: np.ndarray
+    name: np.ndarray
+    year: np.ndarray
+    offsets: np.ndarray
+    time: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    central_pressure_hpa: np.ndarray
+    max_wind: np.ndarray
+    radius_max_wind_km: np.ndarray
+    holland_b: np.ndarray
+    over_land: np.ndarray
+    filled: np.ndarray
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.storm_id)
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {len(self):,} storms in {self.years:,} years>"
+
+    def select(self, storms: np.ndarray | slice | Sequence[int]) -> "Catalog":
+        """Some storms, by mask, positions or slice. They stand for the same years, so rates stay right."""
+        starts, sizes = self.offsets[:-1][storms], np.diff(self.offsets)[storms]
+        offsets = offsets_of(sizes)
+        fixes = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+        return dataclasses.replace(
+            self,
+            offsets=offsets,
+            **{name: getattr(self, name)[storms] for name in BY_STORM},
+            **{name: getattr(self, name)[fixes] for name in BY_FIX},
+        )
+
+    def select_years(self, first: int, last: int) -> "Catalog":
+        """The storms from `first` to `last` inclusive, standing for those years alone."""
+        end = self.first_year + self.years - 1
+        if not self.first_year <= first <= last <= end:
+            raise InputError(f"the years {first}-{last} are not within the catalog's {self.first_year}-{end}")
+        chosen = self.select((self.year >= first) & (self.year <= last))
+        return dataclasses.replace(chosen, first_year=first, years=last - first + 1)
+
+
+def offsets_of(sizes: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def storm_of_fix(catalog: Catalog) -> np.ndarray:
+    return np.repeat(np.arange(len(catalog)), np.diff(catalog.offsets))
+
+
+def joined(blocks: Sequence[Catalog], first_year: int, years: int) -> Catalog:
+    return Catalog(
+        years=years,
+        first_year=first_year,
+        offsets=offsets_of(np.concatenate([np.diff(block.offsets) for block in blocks])),
+        provenance=blocks[0].provenance,
+        **{name: np.concatenate([getattr(block, name) for block in blocks]) for name in (*BY_STORM, *BY_FIX)},
+    )
+
+
+def check_values(catalog: Catalog, origin: object) -> None:
+    """Refuse what no kernel may be given, naming the first storm at fault."""
+
+    def refuse(fix: np.integer, cause: str) -> None:
+        storm = catalog.storm_id[np.searchsorted(catalog.offsets, fix, side="right") - 1]
+        raise InputError(f"{origin}: storm {storm} {cause}")
+
+    sizes = np.diff(catalog.offsets)
+    if len(sizes) != len(catalog) or (sizes < 1).any() or catalog.offsets[0] != 0:
+        raise InputError(f"{origin}: every storm needs one fix or more")
+    if any(len(getattr(catalog, name)) != catalog.offsets[-1] for name in BY_FIX):
+        raise InputError(f"{origin}: the storms' sizes do not add up to the number of fixes")
+    for name, (lowest, highest) in POSSIBLE.items():
+        values = getattr(catalog, name)
+        if len(values) and not lowest <= values.min() <= values.max() <= highest:
+            fix = np.argmin((values >= lowest) & (values <= highest))
+            refuse(fix, f"has {name} = {values[fix]:g}, outside {lowest:g} to {highest:g}")
+    gaps = np.diff(catalog.time)
+    in_order = (gaps > np.timedelta64(0, "s")) & (gaps <= np.timedelta64(10, "D"))
+    in_order[catalog.offsets[1:-1] - 1] = True
+    if not in_order.all():
+        fix = np.argmin(in_order)
+        times = f"{catalog.time[fix]} and {catalog.time[fix + 1]}"
+        refuse(fix, f"has fixes at {times}, which are out of order or more than ten days apart")

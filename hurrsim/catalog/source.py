@@ -1,0 +1,46 @@
+"""Storms that come a block at a time, so that memory does not grow with their number."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hurrsim.catalog.record import Catalog, check_values, joined
+from hurrsim.core.execution import Progress, reporting, run_in_order
+
+STORMS_PER_BLOCK = 5000
+
+
+@dataclass(frozen=True)
+class StormSource:
+    """`block(i)` reads or simulates the i-th of `blocks` parts, on any thread. There is at least one."""
+
+    years: int
+    first_year: int
+    provenance: Mapping[str, Any]
+    blocks: int
+    block: Callable[[int], Catalog]
+
+    def whole(self, workers: int | None = 1, progress: Progress | None = None) -> Catalog:
+        parts = reporting(run_in_order(self.block, range(self.blocks), workers), self.blocks, progress)
+        return joined(list(parts), self.first_year, self.years)
+
+
+def block_count(storms: int) -> int:
+    return max(int(np.ceil(storms / STORMS_PER_BLOCK)), 1)
+
+
+def storms_of_block(index: int) -> slice:
+    return slice(index * STORMS_PER_BLOCK, (index + 1) * STORMS_PER_BLOCK)
+
+
+def in_blocks(catalog: Catalog) -> StormSource:
+    check_values(catalog, "the catalog")
+    return StormSource(
+        catalog.years,
+        catalog.first_year,
+        catalog.provenance,
+        block_count(len(catalog)),
+        lambda index: catalog.select(storms_of_block(index)),
+    )

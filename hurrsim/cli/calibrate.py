@@ -1,0 +1,42 @@
+"""`hurrsim calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import hurrsim
+from hurrsim.cli import options
+from hurrsim.cli.output import progress_bar, tell
+from hurrsim.core.files import refuse_overwriting
+
+
+def calibrate(
+    best_track: Annotated[
+        str, Argument(metavar="BEST_TRACK", help="HURDAT2, another track file, or 'historical'.")
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder of the new set.")],
+    years: Annotated[
+        str | None,
+        Option("--years", metavar="YEARS", help="Like 1900-2025 or 1951,1957,1963-1965. [default: all]"),
+    ] = None,
+    sst: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Monthly sea temperature: HadISST, COBE or ERSST. [default: bundled]"),
+    ] = None,
+    method: Annotated[
+        str, Option(metavar="atlantic|rawal2019", help="hurrsim's model or the thesis'.")
+    ] = "atlantic",
+    skip_bad_rows: options.SkipBadRows = False,
+) -> None:
+    """Fit a coefficient set to a best track.
+
+    Example: hurrsim calibrate historical --years 1966-2021 -o recent
+    """
+    refuse_overwriting(output / "sst.nc", sst)
+    with progress_bar("Calibrating"):
+        fitted = hurrsim.calibrate(
+            best_track, years=years, sst=sst, method=method, skip_bad_rows=skip_bad_rows
+        )
+        fitted.save(output)
+    tell(f"Wrote {output}: {fitted.model.description}; {fitted.model.counts.mean:g} storms a year")

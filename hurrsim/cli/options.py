@@ -1,0 +1,107 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import enum
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from hurrsim.core.errors import InputError
+from hurrsim.wind.options import WindOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Style(enum.StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+Site = Annotated[list[str] | None, Option("--site", metavar="LAT,LON", help="A site; may be repeated.")]
+Sites = Annotated[
+    Path | None, Option("--sites", metavar="FILE", help="A table with lat, lon and, if you like, name.")
+]
+Periods = Annotated[
+    str | None, Option("--return-periods", metavar="T,T,...", help="In years. [default: ten from 10 to 3000]")
+]
+Years = Annotated[int | None, Option("--years", metavar="N", help="Years to simulate. [default: 100000]")]
+Seed = Annotated[int | None, Option("--seed", metavar="S", help="Seed of the simulation. [default: 0]")]
+Coefficients = Annotated[
+    str | None,
+    Option("--coefficients", metavar="NAME|DIR", help="A shipped set or a folder. [default: atlantic]"),
+]
+Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads. [default: all cores]")]
+Format = Annotated[Style, Option("--format", help="Of standard output.")]
+Folder = Annotated[
+    Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")
+]
+SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken rows of a HURDAT2 file.")]
+
+_WIND_OPTIONS = {
+    "averaging_time": (float, "SECONDS", "3 is the gust of building codes, 60 the sustained wind."),
+    "height": (float, "METRES", "Above the surface."),
+    "terrain": (str, "open|marine|Z0", "All land open (0.03 m) or of roughness Z0 in m; or sea everywhere."),
+    "gust": (str, "esdu|wmo", "Source of the gust factors."),
+    "units": (str, "m/s|mph|kt|km/h", "Of wind speeds."),
+    "step_minutes": (float, "MINUTES", "Longest time between two positions of a storm."),
+    "radius_km": (float, "KM", "A storm farther from a site gives it no wind."),
+}
+
+DEFAULT_WIND = WindOptions()
+
+
+def with_wind_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command one option for each field of `WindOptions`, gathered into its parameter `wind`."""
+
+    @functools.wraps(command)
+    def gathering(**arguments: Any) -> None:
+        wind = WindOptions(**{name: arguments.pop(name) for name in _WIND_OPTIONS})
+        command(wind=wind, **arguments)
+
+    own = [item for item in inspect.signature(command).parameters.values() if item.name != "wind"]
+    added = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=getattr(DEFAULT_WIND, name),
+            annotation=Annotated[kind, Option(metavar=metavar, help=text)],
+        )
+        for name, (kind, metavar, text) in _WIND_OPTIONS.items()
+    ]
+    gathering.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    gathering.__annotations__ = {item.name: item.annotation for item in (*own, *added)}
+    return gathering
+
+
+def chosen_sites(site: list[str] | None, sites: Path | None) -> pd.DataFrame:
+    if bool(site) == bool(sites):
+        raise InputError("name the sites either with --site LAT,LON or with --sites FILE")
+    from hurrsim.formats.sites import as_sites, parse_site
+
+    return as_sites(sites or [parse_site(text) for text in site or ()])
+
+
+def chosen_periods(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in re.split(r"[,;\s]+", text.strip(" ,"))]
+    except ValueError:
+        raise InputError(f"return periods are written like 50,700, not '{text}'") from None
+
+
+def chosen_tracks(tracks: str | None, coefficients: str | None, skip_bad_rows: bool) -> Any:
+    """A catalog file stays a path, so that it is streamed."""
+    from hurrsim.formats.track_files import holds_catalog, track_path
+    from hurrsim.model.coefficients import DEFAULT_SET
+    from hurrsim.storms.opening import read_tracks
+
+    if tracks is None or not skip_bad_rows or holds_catalog(track_path(tracks)):
+        return tracks
+    return read_tracks(tracks, coefficients=coefficients or DEFAULT_SET, skip_bad_rows=True)

@@ -1,0 +1,37 @@
+"""`hurrsim simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import hurrsim
+from hurrsim.cli import options
+from hurrsim.cli.output import progress_bar, tell
+
+
+def simulate(
+    years: Annotated[int, Option(metavar="N", help="Years to simulate.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The catalog to write, as netCDF.")
+    ],
+    seed: options.Seed = None,
+    coefficients: options.Coefficients = None,
+    workers: options.Workers = None,
+) -> None:
+    """Generate a catalog of synthetic storms.
+
+    Example: hurrsim simulate --years 10000 --seed 1 -o catalog.nc
+    """
+    from hurrsim.model.coefficients import DEFAULT_SET
+
+    with progress_bar("Simulating") as progress:
+        storms = hurrsim.simulate_to_file(
+            output,
+            years,
+            seed=seed or 0,
+            coefficients=coefficients or DEFAULT_SET,
+            workers=workers,
+            progress=progress,
+        )
+    tell(f"Wrote {storms:,} storms in {years:,} years to {output}")

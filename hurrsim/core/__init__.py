@@ -1,0 +1,1 @@
+"""What every layer uses: geodesy, units, random streams, errors, compiling, execution and files."""

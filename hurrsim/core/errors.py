@@ -1,0 +1,43 @@
+"""The error for bad input, and the warning for results that need a second look."""
+
+import difflib
+import math
+import numbers
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, option or site that hurrsim cannot use. The message names the cause."""
+
+
+class HurrsimWarning(UserWarning):
+    """The result stands, but something was left out, assumed or poorly sampled."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HurrsimWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known word, or nothing if none is near."""
+    nearest = difflib.get_close_matches(word, list(known), n=1)
+    return f" (did you mean '{nearest[0]}'?)" if nearest else ""
+
+
+def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def require_between(name: str, value: object, lowest: float, highest: float, unit: str = "") -> None:
+    if not (isinstance(value, numbers.Real) and math.isfinite(value) and lowest <= float(value) <= highest):
+        raise InputError(
+            f"{name} must be between {lowest:g} and {highest:g}{unit and ' '}{unit}, not {value}"
+        )
+
+
+def require_whole(name: str, value: object, lowest: int, highest: int) -> None:
+    if not (isinstance(value, numbers.Integral) and lowest <= int(value) <= highest):
+        raise InputError(f"{name} must be a whole number from {lowest:,} to {highest:,}, not {value!r}")

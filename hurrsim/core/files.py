@@ -1,0 +1,98 @@
+"""Reading users' files, and writing results so that a file is complete or absent."""
+
+import gzip
+import hashlib
+import os
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from hurrsim.core.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+GZIP_MARK = b"\x1f\x8b"
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Up to `limit` bytes of a file, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as raw:
+            return (gzip.open(raw) if raw.peek(2)[:2] == GZIP_MARK else raw).read(limit)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip data is truncated or damaged ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def sha256_of(path: Path) -> str:
+    """The hash of a file's content, which gzipping does not change."""
+    with path.open("rb") as raw:
+        content = gzip.open(raw) if raw.peek(2)[:2] == GZIP_MARK else raw
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def refuse_overwriting(output: PathLike, *inputs: object) -> None:
+    """Inputs that are not files are passed over."""
+    for file in (Path(given) for given in inputs if isinstance(given, str | os.PathLike)):
+        if file.exists() and Path(output).exists() and file.samefile(output):
+            raise InputError(f"{output} is an input of this run and would be lost; choose another output")
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.partial")
+
+
+@contextmanager
+def _naming_failures(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+@contextmanager
+def replacing_file(path: PathLike) -> Iterator[Path]:
+    """A new file beside `path` that takes its place once the block ends well, and vanishes otherwise."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {path}: it is {'a folder' if target.is_dir() else 'no regular file'}")
+    partial = _beside(target)
+    try:
+        with _naming_failures(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            partial.touch()
+            yield partial
+            partial.replace(target)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+@contextmanager
+def filling_folder(path: PathLike) -> Iterator[Path]:
+    """An empty folder whose files move into `path` together once the block ends well.
+
+    Other files in `path` stay as they are.
+    """
+    target = Path(path).resolve()
+    if target.exists() and not target.is_dir():
+        raise InputError(f"cannot write into {path}: it is a file, not a folder")
+    partial = _beside(target / "files" if target.exists() else target)
+    try:
+        with _naming_failures(path):
+            partial.mkdir(parents=True)
+            yield partial
+            if not target.exists():
+                partial.rename(target)
+                return
+            for file in sorted(partial.iterdir()):
+                file.replace(target / file.name)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)

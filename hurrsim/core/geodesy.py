@@ -1,0 +1,55 @@
+"""Distances and directions on a spherical Earth. Angles are in degrees, bearings clockwise from north."""
+
+import math
+
+import numpy as np
+
+from hurrsim.core.compiling import compiled
+
+EARTH_RADIUS = 6_371_000.0
+EARTH_ROTATION = 7.272e-5  # as in Rawal (2019), eq. 3.1
+
+
+@compiled
+def coriolis_parameter(lat: float) -> float:
+    return 2.0 * EARTH_ROTATION * math.sin(math.radians(lat))
+
+
+@compiled
+def wrapped(angle: float) -> float:
+    """The same angle between -180 and 180."""
+    return angle - 360.0 * np.floor((angle + 180.0) / 360.0)
+
+
+@compiled
+def distance(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
+    """Great-circle distance in metres."""
+    north = math.sin(0.5 * math.radians(to_lat - lat))
+    east = math.sin(0.5 * math.radians(to_lon - lon))
+    half_chord = math.sqrt(north**2 + math.cos(math.radians(lat)) * math.cos(math.radians(to_lat)) * east**2)
+    return 2.0 * EARTH_RADIUS * math.asin(min(half_chord, 1.0))
+
+
+@compiled
+def initial_bearing(lat: float, lon: float, to_lat: float, to_lon: float) -> float:
+    start, end, span = math.radians(lat), math.radians(to_lat), math.radians(to_lon - lon)
+    north = math.cos(start) * math.sin(end) - math.sin(start) * math.cos(end) * math.cos(span)
+    return math.degrees(math.atan2(math.sin(span) * math.cos(end), north))
+
+
+@compiled
+def destination(lat: float, lon: float, bearing: float, metres: float) -> tuple[float, float]:
+    """Where a great circle leads."""
+    start, course, arc = math.radians(lat), math.radians(bearing), metres / EARTH_RADIUS
+    sin_end = math.sin(start) * math.cos(arc) + math.cos(start) * math.sin(arc) * math.cos(course)
+    span = math.atan2(
+        math.sin(course) * math.sin(arc) * math.cos(start), math.cos(arc) - math.sin(start) * sin_end
+    )
+    return math.degrees(math.asin(sin_end)), wrapped(lon + math.degrees(span))
+
+
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Earth-centred x, y and z in the first axis, in the precision of the input."""
+    north, east = np.radians(lat), np.radians(lon)
+    parallel = np.cos(north)
+    return np.stack([parallel * np.cos(east), parallel * np.sin(east), np.sin(north)])

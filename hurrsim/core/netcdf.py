@@ -1,0 +1,166 @@
+"""Opening netCDF files, with failures that name their cause."""
+
+import gzip
+import shutil
+import tempfile
+import threading
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from hurrsim.core.errors import InputError
+from hurrsim.core.files import GZIP_MARK, PathLike, read_bytes, replacing_file
+from hurrsim.core.version import __version__
+
+# The netCDF library is not safe for two threads at once, even on different files.
+LOCK = threading.RLock()
+
+
+def is_netcdf(path: Path) -> bool:
+    return read_bytes(path, 4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+
+
+def _unpacked(path: Path, stack: ExitStack) -> Path:
+    with path.open("rb") as raw:
+        if raw.read(2) != GZIP_MARK:
+            return path
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "unpacked.nc"
+    with gzip.open(path) as packed, copy.open("wb") as plain:
+        shutil.copyfileobj(packed, plain)
+    return copy
+
+
+@contextmanager
+def naming_damage(path: Path) -> Iterator[None]:
+    """Hold the lock while reading, and say which file failed."""
+    try:
+        with LOCK:
+            yield
+    except (OSError, RuntimeError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: the file is truncated or damaged ({cause})") from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[netCDF4.Dataset]:
+    """An open file. Read from it within `naming_damage`."""
+    if not is_netcdf(path):
+        raise InputError(f"{path}: not a netCDF file")
+    with ExitStack() as stack:
+        with naming_damage(path):
+            dataset = netCDF4.Dataset(_unpacked(path, stack))
+        try:
+            yield dataset
+        finally:
+            with LOCK:
+                dataset.close()
+
+
+@contextmanager
+def _naming_write_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, OSError) as error:
+        if "NetCDF" not in str(error) and not isinstance(error, PermissionError):
+            raise
+        # The library hides the system's reason, such as a full disk. A plain write brings it out.
+        with path.open("ab") as file:
+            file.write(bytes(1 << 22))
+        raise OSError(str(error)) from None
+
+
+@contextmanager
+def writing(path: PathLike, attributes: Mapping[str, Any]) -> Iterator[netCDF4.Dataset]:
+    """A new file that replaces `path` once the block ends well. Hold `LOCK` while writing to it."""
+    with replacing_file(path) as partial, _naming_write_failure(partial):
+        with LOCK:
+            dataset = netCDF4.Dataset(partial, "w")
+            dataset.setncatts({"Conventions": "CF-1.10", **attributes, "hurrsim_version": __version__})
+        try:
+            yield dataset
+        except BaseException:
+            with LOCK, suppress(RuntimeError):
+                dataset.close()
+            raise
+        with LOCK:
+            dataset.close()
+
+
+def add_variable(
+    dataset: netCDF4.Dataset, name: str, dtype: Any, dimensions: tuple[str, ...], **attributes: Any
+) -> netCDF4.Variable:
+    """A compressed variable for values that are written as they are given, from first to last."""
+    sizes = [dataset.dimensions[dimension] for dimension in dimensions]
+    chunks = [1 << 16 if size.isunlimited() else len(size) for size in sizes]
+    variable = dataset.createVariable(
+        name, dtype, dimensions, compression="zlib", complevel=1, chunksizes=chunks, fill_value=False
+    )
+    variable.set_var_chunk_cache(size=1 << 20)
+    variable.setncatts(attributes)
+    variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
+    return variable
+
+
+def add_text_variable(
+    dataset: netCDF4.Dataset, name: str, width: int, dimension: str, **attributes: Any
+) -> netCDF4.Variable:
+    """A variable for the rows of `characters`. Unlike netCDF strings, these can be compressed."""
+    dataset.createDimension(f"{name}_length", width)
+    return add_variable(dataset, name, "S1", (dimension, f"{name}_length"), _Encoding="utf-8", **attributes)
+
+
+def append(dataset: netCDF4.Dataset, columns: Mapping[str, np.ndarray]) -> None:
+    """Add values at the end of variables whose first dimension is unlimited."""
+    with LOCK:
+        ends = {name: len(dataset[name]) for name in columns}
+        for name, values in columns.items():
+            if len(values):
+                dataset[name][ends[name] : ends[name] + len(values)] = values
+
+
+def read_plainly(dataset: netCDF4.Dataset) -> None:
+    """Have variables give plain arrays, and keep few of their chunks in memory."""
+    dataset.set_auto_mask(False)
+    dataset.set_auto_chartostring(False)
+    if dataset.data_model.startswith("NETCDF4"):
+        for variable in dataset.variables.values():
+            variable.set_var_chunk_cache(size=1 << 21)
+
+
+def attributes_of(dataset: netCDF4.Dataset) -> dict[str, Any]:
+    values = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+    return {name: value.item() if isinstance(value, np.generic) else value for name, value in values.items()}
+
+
+def encoded(texts: np.ndarray) -> np.ndarray:
+    if texts.dtype.kind == "S":
+        return texts
+    texts = np.ascontiguousarray(texts, str)
+    points = texts.view(np.uint32)
+    if points.max(initial=0) < 128:  # far quicker than a codec, and true of every synthetic id
+        return points.astype(np.uint8).view(f"S{texts.itemsize // 4}")
+    return np.strings.encode(texts, "utf-8")
+
+
+def text_width(texts: np.ndarray) -> int:
+    return int(np.strings.str_len(encoded(texts)).max(initial=0))
+
+
+def characters(texts: np.ndarray, width: int) -> np.ndarray:
+    return encoded(texts).astype(f"S{width}").view("S1").reshape(len(texts), width)
+
+
+def strings(stored: np.ndarray) -> np.ndarray:
+    """Text from a variable of strings, or of characters in its last dimension."""
+    if stored.dtype.kind != "S":
+        return stored.astype(str)
+    width, points = stored.shape[-1], np.ascontiguousarray(stored).view(np.uint8)
+    if points.max(initial=0) < 128:
+        return points.astype(np.uint32).view(f"U{width}")[..., 0]
+    return np.strings.decode(points.view(f"S{width}")[..., 0], "utf-8", "replace")

@@ -1,0 +1,67 @@
+"""Addressed random numbers: a draw is a hash of seed, year, storm, purpose and step, and of nothing else.
+
+No generator carries state, so results cannot depend on workers or blocks, and two coefficient sets that
+run with one seed meet the same noise. The hash is the finaliser of SplitMix64.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from hurrsim.core.compiling import compiled
+
+LARGEST_SEED = 2**63 - 1
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
+
+# The normal quantile is read from a table in the body, where it is nearly straight, and computed in the tails.
+_INTERVALS = 4096
+_TAIL_INTERVALS = 32
+_QUANTILES = ndtri(np.arange(_INTERVALS + 1) / _INTERVALS)
+
+
+@compiled
+def branch(stream: np.uint64, label: int) -> np.uint64:
+    """The stream that a label leads to from another."""
+    bits = np.uint64(stream) + _GOLDEN * (np.uint64(label) + np.uint64(1))
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return bits ^ (bits >> np.uint64(31))
+
+
+@compiled
+def uniform(stream: np.uint64, purpose: int, step: int) -> float:
+    """A draw from the open interval (0, 1)."""
+    bits = branch(stream, (step << 8) + purpose)
+    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def _lower_tail_quantile(probability: float) -> float:
+    """Newton's method on the logarithm of the normal distribution function, from its asymptote."""
+    square = -2.0 * math.log(probability)
+    z = -math.sqrt(square - math.log(2.0 * math.pi * square))
+    for _ in range(2):
+        below = 0.5 * math.erfc(-z / math.sqrt(2.0))
+        z -= math.log(below / probability) * below * math.sqrt(2.0 * math.pi) * math.exp(0.5 * z * z)
+    return z
+
+
+@compiled
+def normal_quantile(probability: float) -> float:
+    position = probability * _INTERVALS
+    index = int(position)
+    if index < _TAIL_INTERVALS:
+        return _lower_tail_quantile(probability)
+    if index >= _INTERVALS - _TAIL_INTERVALS:
+        return -_lower_tail_quantile(1.0 - probability)
+    return _QUANTILES[index] + (position - index) * (_QUANTILES[index + 1] - _QUANTILES[index])
+
+
+@compiled
+def normal(stream: np.uint64, purpose: int, step: int) -> float:
+    """A draw from the standard normal distribution."""
+    return normal_quantile(uniform(stream, purpose, step))

@@ -1,0 +1,1 @@
+"""Return levels from storm peaks. Arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""The jobs that users run: catalogs, storm peaks and hazard curves."""

@@ -1,0 +1,149 @@
+"""Hazard curves: the wind speed of each return period at each site."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.errors import InputError, require_between, warn
+from hurrsim.core.execution import Progress, part_of
+from hurrsim.core.units import SPEED_UNITS
+from hurrsim.extremes import empirical
+from hurrsim.extremes.empirical import LargestPeaks, Levels
+from hurrsim.formats.sites import SitesLike, as_sites
+from hurrsim.hazard.labels import run_attributes, wind_columns
+from hurrsim.hazard.sweep import Block, survey_for, sweep
+from hurrsim.model.coefficients import SetLike
+from hurrsim.storms.opening import TracksLike, open_storms
+from hurrsim.wind.kernel import Peaks, Survey, find_peaks
+from hurrsim.wind.options import WindOptions
+
+DEFAULT_PERIODS = (10, 25, 50, 100, 300, 500, 700, 1000, 1700, 3000)
+
+_WELL_SAMPLED = 10  # exceedances
+_MOST_KEPT_PEAKS = 100_000_000  # 400 MB; more sites than fit are taken in several passes
+
+
+def _listed(periods: np.ndarray) -> str:
+    return ", ".join(f"{period:g}" for period in periods)
+
+
+def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.ndarray:
+    """Those asked for must be shorter than the record. Of the default ones, those that are not are left out."""
+    wanted = (
+        list(DEFAULT_PERIODS)
+        if periods is None
+        else list(periods)
+        if isinstance(periods, Iterable)
+        else [periods]
+    )
+    if not wanted:
+        raise InputError("no return period is given")
+    for period in wanted:
+        require_between("a return period", period, 1, 1e9, "years")
+    chosen = np.array(list(dict.fromkeys(wanted)), float)
+    too_long = chosen >= years
+    if too_long.any() and (periods is not None or too_long.all()):
+        longest = chosen[too_long].max() if periods is not None else chosen.min()
+        raise InputError(
+            f"a return period of {longest:,.0f} years is too long for {years:,} years of storms; "
+            f"it takes {_WELL_SAMPLED * longest:,.0f} years or more to sample it well"
+        )
+    if too_long.any():
+        warn(
+            f"return periods of {_listed(chosen[too_long])} years are too long for {years:,} years and are left out"
+        )
+    chosen = chosen[~too_long]
+    if (thin := chosen * _WELL_SAMPLED > years).any():
+        warn(f"the levels of {_listed(chosen[thin])} years rest on fewer than {_WELL_SAMPLED} storms each")
+    return chosen
+
+
+def _largest_peaks(
+    source: StormSource, survey: Survey, kept: int, workers: int | None, progress: Progress | None
+) -> np.ndarray:
+    largest = LargestPeaks(len(survey.sites.lat), kept)
+
+    def work(block: Block, tiles: range) -> list[Peaks]:
+        return list(find_peaks(survey, block.segments, tiles, largest.floors))
+
+    for batches in sweep(source, survey, work, workers, progress):
+        for peaks in batches:
+            largest.add(peaks.site, peaks.speed)
+    return largest.descending()
+
+
+def site_levels(
+    sites: pd.DataFrame,
+    source: StormSource,
+    periods: np.ndarray,
+    wind: WindOptions,
+    workers: int | None,
+    progress: Progress | None,
+) -> tuple[Levels, np.ndarray]:
+    """The levels in the unit wanted, and whether each site is on land."""
+    kept = empirical.ranks_needed(source.years, periods.min())
+    starts = range(0, len(sites), max(_MOST_KEPT_PEAKS // kept, 1))
+    parts, on_land = [], []
+    for number, start in enumerate(starts):
+        survey = survey_for(sites[start : start + starts.step], source, wind)
+        peaks = _largest_peaks(source, survey, kept, workers, part_of(progress, number, len(starts)))
+        parts.append(empirical.return_levels(peaks, source.years, periods))
+        on_land.append(survey.sites.on_land)
+    return Levels(*np.concatenate(parts, axis=1) / SPEED_UNITS[wind.units]), np.concatenate(on_land)
+
+
+def rows_by_period(sites: pd.DataFrame, periods: np.ndarray) -> pd.DataFrame:
+    rows = sites.loc[sites.index.repeat(len(periods))].reset_index(drop=True)
+    return rows.assign(
+        return_period=np.tile(periods if (periods % 1).any() else periods.astype(int), len(sites))
+    )
+
+
+def hazard_curve(
+    sites: SitesLike,
+    tracks: TracksLike | None = None,
+    *,
+    return_periods: Iterable[float] | float | None = None,
+    exposure_years: float = 50,
+    years: int | None = None,
+    seed: int | None = None,
+    coefficients: SetLike | None = None,
+    wind: WindOptions | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The wind speed that is exceeded once in T years on average, with its 95% sampling interval.
+
+    Args:
+        sites: a (lat, lon) pair, a list of them, a table with lat and lon, or the file of one.
+        tracks: a `Catalog` or a track file. Without it, storms are simulated along the way.
+        return_periods: in years; by default ten, from 10 to 3000.
+        exposure_years: the span for which the column `exceedance_probability` holds.
+        years, seed, coefficients: of the simulation; by default 100,000, 0 and "atlantic".
+        wind: by default, the 3-second gust in m/s at 10 m over open terrain.
+        workers: threads; by default, one for each core.
+        progress: called with the share that is done.
+
+    Returns:
+        A row for each site and period. `.attrs` records the options and the origin of the storms.
+    """
+    places, wind = as_sites(sites), wind or WindOptions()
+    require_between("the exposure", exposure_years, 0.01, 1e6, "years")
+    with open_storms(tracks, years, seed, coefficients) as source:
+        periods = checked_periods(return_periods, source.years)
+        levels, on_land = site_levels(places, source, periods, wind, workers, progress)
+    table = rows_by_period(places, periods).assign(
+        wind_speed=levels.level.ravel(),
+        lower=levels.lower.ravel(),
+        upper=levels.upper.ravel(),
+        exceedance_probability=np.tile(
+            empirical.exceedance_probability(periods, exposure_years), len(places)
+        ),
+        exposure_years=exposure_years,
+        surface=np.where(on_land, "land", "sea").repeat(len(periods)),
+        **wind_columns(wind),
+    )
+    table.attrs = run_attributes(source, wind)
+    return table

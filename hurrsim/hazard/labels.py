@@ -1,0 +1,34 @@
+"""What every result says about itself: which wind it is, and what it was made from."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.version import __version__
+from hurrsim.wind.options import WindOptions
+
+
+def wind_columns(wind: WindOptions) -> dict[str, Any]:
+    return {
+        "unit": wind.units,
+        "averaging_time_s": wind.averaging_time,
+        "height_m": wind.height,
+        "terrain": str(wind.terrain),
+    }
+
+
+def run_attributes(source: StormSource, wind: WindOptions) -> dict[str, Any]:
+    return {
+        "wind": str(wind),
+        "years": source.years,
+        **source.provenance,
+        **dataclasses.asdict(wind),
+        "hurrsim_version": __version__,
+    }
+
+
+def describe_storms(attributes: Mapping[str, Any]) -> str:
+    if attributes.get("source") == "simulation":
+        return f"{attributes['years']:,} years of '{attributes['coefficients']}', seed {attributes['seed']}"
+    return f"{attributes['years']:,} years of {attributes.get('source_file', 'storms')}"

@@ -1,0 +1,75 @@
+"""Sweeping a source of storms over sites: the work is cut into units that threads take in order."""
+
+import functools
+import math
+import threading
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.catalog.record import Catalog
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.execution import Progress, reporting, run_in_order, worker_count
+from hurrsim.storms.opening import wind_coefficients
+from hurrsim.terrain.exposure import open_sea, real_coast
+from hurrsim.wind.chain import make_chain
+from hurrsim.wind.kernel import Survey, survey_sites
+from hurrsim.wind.options import WindOptions
+from hurrsim.wind.segments import Segments, split_into_segments
+
+Result = TypeVar("Result")
+
+_SITES_PER_UNIT = 2048
+_UNITS_PER_WORKER = 8
+
+
+class Block(NamedTuple):
+    number: int
+    catalog: Catalog
+    segments: Segments
+
+
+def survey_for(sites: pd.DataFrame, source: StormSource, wind: WindOptions) -> Survey:
+    expose = open_sea if wind.terrain == "marine" else real_coast
+    exposure = expose(sites.lat.to_numpy(), sites.lon.to_numpy())
+    return survey_sites(exposure, make_chain(wind, wind_coefficients(source)))
+
+
+def _loader(source: StormSource, number: int) -> Callable[[], Block]:
+    """The first unit that needs a block makes it, for the others too."""
+    lock = threading.Lock()
+
+    @functools.cache
+    def load() -> Block:
+        catalog = source.block(number)
+        return Block(number, catalog, split_into_segments(catalog))
+
+    def locked() -> Block:
+        with lock:
+            return load()
+
+    return locked
+
+
+def _tile_groups(survey: Survey, blocks: int, workers: int) -> list[range]:
+    tiles = len(survey.tiles.radius)
+    wanted = max(len(survey.sites.lat) / _SITES_PER_UNIT, _UNITS_PER_WORKER * workers / blocks)
+    edges = np.linspace(0, tiles, min(math.ceil(wanted), tiles) + 1).astype(int).tolist()
+    return list(map(range, edges, edges[1:]))
+
+
+def sweep(
+    source: StormSource,
+    survey: Survey,
+    work: Callable[[Block, range], Result],
+    workers: int | None,
+    progress: Progress | None,
+) -> Iterator[Result]:
+    """`work(block, tiles)` for every block of storms and group of tiles, block by block."""
+    groups = _tile_groups(survey, source.blocks, worker_count(workers))
+    loaders = (_loader(source, number) for number in range(source.blocks))
+    units = ((load, tiles) for load in loaders for tiles in groups)
+    results = run_in_order(lambda unit: work(unit[0](), unit[1]), units, workers)
+    return reporting(results, source.blocks * len(groups), progress)

@@ -1,0 +1,1 @@
+"""The coefficient set: its schema, and how it is loaded and saved."""

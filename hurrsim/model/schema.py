@@ -1,0 +1,135 @@
+"""What `model.toml` holds. Each description is written into the file as a comment."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+FORMAT_VERSION = 1
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+def entry(description: str, lowest: float | None = None, highest: float | None = None) -> Any:
+    return Field(description=description, ge=lowest, le=highest)
+
+
+class Counts(Section):
+    """Storms a year, depressions included: a negative binomial (Rawal 2019, eq. 2.1)."""
+
+    mean: float = entry("storms a year", 0.01, 200)
+    dispersion: float = entry("the variance is mean + dispersion * mean^2; 0 is Poisson", 0, 1)
+
+
+class Genesis(Section):
+    """A storm starts from a row of genesis.csv, drawn by weight and moved by a normal kernel."""
+
+    position_spread_km: float = entry("standard deviation to the north and to the east", 0, 1000)
+    date_spread_days: float = entry("standard deviation of the date", 0, 60)
+    at_sea_only: bool = entry("a start that the kernel moves onto land is drawn again")
+
+
+class Grid(Section):
+    """The nodes of the tables that vary with place, from 5N to 70N and from 110W to 15E."""
+
+    spacing_deg: float = entry("must divide 5", 0.5, 5)
+    interpolate: bool = entry("bilinear between nodes if true; otherwise each node rules the cell around it")
+
+
+class Motion(Section):
+    """The change of a storm's motion in six hours."""
+
+    form: Literal["speed-heading", "velocity"] = entry('"speed-heading" (eqs. 2.2 and 2.3) or "velocity"')
+    speed_limit: float = entry("m/s; a faster step is drawn again ...", 5, 100)
+    lowest_redrawn_speed: float = entry("... evenly between this and the limit", 1, 100)
+
+
+class Intensity(Section):
+    """The change of central pressure at sea, and its physical limit (eqs. 2.5-2.8)."""
+
+    form: Literal["relative", "deepening"] = entry('"relative" (eq. 2.4) or "deepening"')
+    relative_humidity: float = entry("of the air around the storm", 0.6, 0.95)
+    outflow_temperature_k: float = entry("at the top of the troposphere", 195, 230)
+    coldest_limit_k: float = entry(
+        "over colder water the pressure limit is that of this temperature", 270, 305
+    )
+    lowest_pressure_hpa: float = entry("no limit is lower than this, however warm the water", 840, 1000)
+
+
+class Decay(Section):
+    """Filling over land (eqs. 2.9 and 2.10), by the first row of decay.csv that holds the landfall."""
+
+    least_rate_per_hour: float = entry("a drawn rate is never below this", 0, 1)
+
+
+class Ending(Section):
+    """A storm ends where it leaves the grid, by these limits, and by chance if the form says so."""
+
+    form: Literal["limits", "chance"] = entry('"limits" alone, or "chance" from the ending tables as well')
+    least_deficit_hpa: float = entry("below 1013 hPa", 0.1, 30)
+    longest_days: float = entry("the longest life", 1, 90)
+
+
+class Size(Section):
+    """The radius of maximum wind (Rmax, km) and Holland's B, from the deficit (dp, hPa) and the latitude."""
+
+    form: Literal["vickery-wadhera"] = entry('"vickery-wadhera": each storm keeps one departure for life')
+    radius_constant: float = entry("ln Rmax = constant + ...", -10, 10)
+    radius_per_deficit_squared: float = entry("... this * dp^2 + ...", -0.01, 0.01)
+    radius_per_lat: float = entry("... this * lat + ...", -1, 1)
+    radius_sigma: float = entry("... this * a standard normal", 0, 2)
+    b_constant: float = entry("B = constant + ...", -10, 10)
+    b_per_radius: float = entry("... this * Rmax + ...", -1, 1)
+    b_per_lat: float = entry("... this * lat + ...", -1, 1)
+    b_sigma: float = entry("... this * a standard normal", 0, 2)
+    least_radius_km: float = entry("Rmax is held between this ...", 2, 500)
+    greatest_radius_km: float = entry("... and this", 2, 500)
+    least_b: float = entry("B is held between this ...", 0.3, 3)
+    greatest_b: float = entry("... and this", 0.3, 3)
+
+
+class Wind(Section):
+    """Constants of the wind chain."""
+
+    air_density: float = entry("kg/m3, in the gradient wind (eq. 3.1)", 0.9, 1.4)
+    diffusivity_height: float = entry("m; the z of K = k z u* in the land boundary layer (eq. 3.4)", 10, 500)
+    sea_inflow_deg: float = entry("how far the surface wind turns towards the centre, at sea ...", 0, 60)
+    land_inflow_deg: float = entry("... and on land", 0, 60)
+
+
+class PressureFill(Section):
+    """The deficit (hPa) of a recorded fix that has a 1-minute wind (V, m/s) but no pressure."""
+
+    constant: float = entry("dp = constant + ...", -100, 100)
+    per_wind: float = entry("... this * V + ...", -10, 10)
+    per_wind_squared: float = entry("... this * V^2 + ...", -1, 1)
+    per_lat: float = entry("... this * lat + ...", -10, 10)
+    per_wind_lat: float = entry("... this * V * lat", -1, 1)
+
+
+class Warming(Section):
+    """A warmer climate scales the number of storms and their deficits. At 0 K it changes nothing."""
+
+    kelvin: float = entry("global warming above the calibration's climate", -2, 6)
+    frequency_factor: float = entry("on the mean count, for each 2 K", 0.3, 3)
+    deficit_factor: float = entry("on every pressure deficit, for each 2 K", 0.7, 1.3)
+
+
+class Model(Section):
+    """A hurrsim coefficient set. Equation numbers are those of Rawal (2019)."""
+
+    format_version: int = entry("of this layout", 1, FORMAT_VERSION)
+    description: str = entry("one line, for people")
+    origin: dict[str, str] = entry("What the set was calibrated from. No result depends on this section.")
+    counts: Counts
+    genesis: Genesis
+    grid: Grid
+    motion: Motion
+    intensity: Intensity
+    decay: Decay
+    ending: Ending
+    size: Size
+    wind: Wind
+    pressure_fill: PressureFill
+    warming: Warming

@@ -1,0 +1,1 @@
+"""Storms from any source, made whole: simulated, or read and completed."""

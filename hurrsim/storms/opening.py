@@ -1,0 +1,94 @@
+"""Whatever stands for TRACKS: a catalog in memory, a file, or nothing, which means simulating."""
+
+import dataclasses
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from pydantic import ValidationError
+
+from hurrsim.catalog.file import open_catalog
+from hurrsim.catalog.record import Catalog
+from hurrsim.catalog.source import StormSource, in_blocks
+from hurrsim.core.errors import InputError, warn
+from hurrsim.core.files import PathLike
+from hurrsim.formats.track_files import holds_catalog, read_outside_tracks, track_path
+from hurrsim.model.coefficients import DEFAULT_SET, SetLike, load_coefficients
+from hurrsim.model.schema import Wind
+from hurrsim.storms.completion import as_recorded, completed
+from hurrsim.storms.simulation import set_provenance, simulated_source
+
+TracksLike: TypeAlias = Catalog | PathLike
+
+DEFAULT_YEARS = 100_000
+
+
+def read_tracks(
+    path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad_rows: bool = False
+) -> Catalog:
+    """Read a catalog, HURDAT2, IBTrACS netCDF or a plain track table; "historical" is the bundled history.
+
+    Missing pressure, wind, size and B are estimated with `coefficients` and flagged in `Catalog.filled`.
+    A broken row of HURDAT2 is an error unless `skip_bad_rows` is set.
+    """
+    file = track_path(path)
+    if holds_catalog(file):
+        with open_catalog(file) as source:
+            return source.whole()
+    recorded, chosen = read_outside_tracks(file, skip_bad_rows), load_coefficients(coefficients)
+    catalog = completed(recorded, chosen.model)
+    return dataclasses.replace(catalog, provenance={**catalog.provenance, **set_provenance(chosen)})
+
+
+def read_record(tracks: TracksLike, skip_bad_rows: bool = False) -> Catalog:
+    """Only what the source itself holds, with NaN for the rest."""
+    if isinstance(tracks, Catalog):
+        return as_recorded(tracks)
+    file = track_path(tracks)
+    return as_recorded(read_tracks(file)) if holds_catalog(file) else read_outside_tracks(file, skip_bad_rows)
+
+
+def _with_wind_of(source: StormSource, coefficients: SetLike | None) -> StormSource:
+    if coefficients is None and "wind_coefficients" in source.provenance:
+        return source
+    chosen = set_provenance(load_coefficients(coefficients or DEFAULT_SET))
+    if (
+        source.provenance.get("coefficients_digest", chosen["coefficients_digest"])
+        != chosen["coefficients_digest"]
+    ):
+        warn(
+            f"the catalog's storms stay as they are; '{chosen['coefficients']}' gives only the [wind] section"
+        )
+    provenance = {**source.provenance, "wind_coefficients": chosen["wind_coefficients"]}
+    return dataclasses.replace(source, provenance=provenance)
+
+
+@contextmanager
+def open_storms(
+    tracks: TracksLike | None, years: int | None, seed: int | None, coefficients: SetLike | None
+) -> Iterator[StormSource]:
+    if tracks is None:
+        yield simulated_source(
+            DEFAULT_YEARS if years is None else years, seed or 0, coefficients or DEFAULT_SET
+        )
+    elif years is not None or seed is not None:
+        raise InputError(
+            "the years and the seed belong to a simulation; leave them out when tracks are given"
+        )
+    elif isinstance(tracks, Catalog):
+        yield _with_wind_of(in_blocks(tracks), coefficients)
+    elif holds_catalog(track_path(tracks)):
+        with open_catalog(track_path(tracks)) as source:
+            yield _with_wind_of(source, coefficients)
+    else:
+        yield in_blocks(read_tracks(tracks, coefficients=coefficients or DEFAULT_SET))
+
+
+def wind_coefficients(source: StormSource) -> Wind:
+    try:
+        return Wind.model_validate(json.loads(source.provenance["wind_coefficients"]))
+    except (ValidationError, ValueError, TypeError):
+        raise InputError(
+            "the catalog's attribute 'wind_coefficients' is damaged; name a coefficient set"
+        ) from None

@@ -1,0 +1,127 @@
+"""Synthetic catalogs."""
+
+import dataclasses
+import functools
+
+import numpy as np
+
+from hurrsim.catalog import packing
+from hurrsim.catalog.file import Layout, stored_form, write_blocks
+from hurrsim.catalog.record import POSSIBLE, Catalog
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.errors import require_whole
+from hurrsim.core.execution import Progress, reporting, run_in_order
+from hurrsim.core.files import PathLike
+from hurrsim.core.randomness import LARGEST_SEED
+from hurrsim.core.units import AMBIENT_PRESSURE_HPA
+from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
+from hurrsim.model.schema import Model
+from hurrsim.terrain.land import over_land
+from hurrsim.tracks.engine import Engine, build_engine
+from hurrsim.tracks.kernel import simulate_tracks
+from hurrsim.tracks.size import simulate_size
+from hurrsim.wind.max_wind import max_wind
+
+MOST_YEARS = 10_000_000
+
+_STORMS_PER_BLOCK = 4000
+_ID_PATTERN = "S00000000-000"
+
+
+def _storm_ids(year: np.ndarray, number: np.ndarray) -> np.ndarray:
+    """Like S00000001-001, spelt by arithmetic because formatting a million strings takes a second."""
+    letters = np.tile(np.array([_ID_PATTERN]).view(np.uint32), (len(year), 1))
+    digits = [place for place, letter in enumerate(_ID_PATTERN) if letter == "0"]
+    powers = 10 ** np.arange(len(digits))[::-1]
+    letters[:, digits] += ((1000 * year + number)[:, None] // powers % 10).astype(np.uint32)
+    return letters.view(f"U{len(_ID_PATTERN)}")[:, 0]
+
+
+def _simulate_block(model: Model, engine: Engine, seed: int, years: range, provenance: dict) -> Catalog:
+    tracks = simulate_tracks(engine, seed, years)
+    deepest = AMBIENT_PRESSURE_HPA - POSSIBLE["central_pressure_hpa"][0] - 1
+    deficit = np.minimum(
+        tracks.fixes.deficit * model.warming.deficit_factor ** (model.warming.kelvin / 2), deepest
+    )
+    radius, holland_b = simulate_size(model.size, tracks, deficit)
+    lat, lon = packing.rounded("lat", tracks.fixes.lat), packing.rounded("lon", tracks.fixes.lon)
+    block = Catalog(
+        years=len(years),
+        first_year=years.start,
+        storm_id=_storm_ids(tracks.year, tracks.number),
+        name=np.full(len(tracks.year), ""),
+        year=tracks.year.astype(np.int32),
+        offsets=tracks.offsets,
+        time=packing.unpacked("time", tracks.fixes.hour),
+        lat=lat,
+        lon=lon,
+        central_pressure_hpa=packing.rounded("central_pressure_hpa", AMBIENT_PRESSURE_HPA - deficit),
+        max_wind=np.empty(0),
+        radius_max_wind_km=packing.rounded("radius_max_wind_km", radius),
+        holland_b=packing.rounded("holland_b", holland_b),
+        over_land=over_land(lat, lon),
+        filled=np.zeros(len(lat), np.uint8),
+        provenance=provenance,
+    )
+    wind = max_wind(block, model.wind, block.over_land)
+    return dataclasses.replace(block, max_wind=packing.rounded("max_wind", wind))
+
+
+def set_provenance(coefficients: CoefficientSet) -> dict[str, str]:
+    """A catalog carries the wind coefficients of its set, so that it needs nothing else to give winds."""
+    return {
+        "coefficients": coefficients.name,
+        "coefficients_digest": coefficients.digest,
+        "wind_coefficients": coefficients.model.wind.model_dump_json(),
+    }
+
+
+def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSource:
+    require_whole("the number of years", years, 1, MOST_YEARS)
+    require_whole("the seed", seed, 0, LARGEST_SEED)
+    chosen = load_coefficients(coefficients)
+    provenance = {"source": "simulation", "seed": int(seed), **set_provenance(chosen)}
+    simulate_years = functools.partial(_simulate_block, chosen.model, build_engine(chosen), seed)
+    calendar, span = range(1, years + 1), int(_STORMS_PER_BLOCK / chosen.model.counts.mean)
+    return StormSource(
+        years=int(years),
+        first_year=1,
+        provenance=provenance,
+        blocks=len(calendar[::span]),
+        block=lambda index: simulate_years(calendar[index * span : (index + 1) * span], provenance),
+    )
+
+
+def simulate(
+    years: int,
+    *,
+    seed: int = 0,
+    coefficients: SetLike = DEFAULT_SET,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Catalog:
+    """Simulate storms into memory, which takes about 30 MB for each thousand years.
+
+    The same seed gives the same storms for any number of workers, and a longer run begins with the shorter one.
+    """
+    return simulated_source(years, seed, coefficients).whole(workers, progress)
+
+
+def simulate_to_file(
+    path: PathLike,
+    years: int,
+    *,
+    seed: int = 0,
+    coefficients: SetLike = DEFAULT_SET,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> int:
+    """Like `simulate`, but streamed to a catalog file in constant memory. Returns the number of storms."""
+    source, layout = (
+        simulated_source(years, seed, coefficients),
+        Layout(packed=True, id_width=len(_ID_PATTERN)),
+    )
+    blocks = run_in_order(
+        lambda index: stored_form(source.block(index), layout), range(source.blocks), workers
+    )
+    return write_blocks(path, source, layout, reporting(blocks, source.blocks, progress))

@@ -1,0 +1,1 @@
+"""Land and sea, and what lies upwind of a site."""

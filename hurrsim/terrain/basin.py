@@ -1,0 +1,34 @@
+"""Where hurrsim can answer: the North Atlantic basin and the land that its storms cross."""
+
+import numpy as np
+
+NORTH, WEST, EAST = 60.0, -105.0, 0.0
+
+# The southern edge follows the divide of Mexico and Central America. Beyond it the hazard comes from Pacific
+# storms, which the model does not have.
+_EDGE_LON, _EDGE_LAT = np.transpose(
+    [
+        (-105.0, 23.5),
+        (-103.0, 20.0),
+        (-99.0, 17.8),
+        (-96.5, 16.7),
+        (-94.0, 16.7),
+        (-92.0, 15.2),
+        (-90.5, 14.4),
+        (-87.0, 13.6),
+        (-85.0, 11.0),
+        (-84.2, 9.8),
+        (-82.0, 8.7),
+        (-81.0, 8.5),
+        (-79.6, 9.1),
+        (-78.5, 9.1),
+        (-77.0, 7.5),
+        (-75.0, 5.0),
+    ]
+)
+
+DESCRIPTION = "5N to 60N and 105W to 0, less the Pacific side of Mexico and Central America"
+
+
+def in_basin(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    return (lon >= WEST) & (lon <= EAST) & (lat <= NORTH) & (lat >= np.interp(lon, _EDGE_LON, _EDGE_LAT))

@@ -1,0 +1,69 @@
+"""The land mask: 30 arc-seconds, one bit a cell. Lakes count as land."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from hurrsim.core.bundled import bundled
+from hurrsim.core.compiling import compiled, formula
+from hurrsim.core.geodesy import EARTH_RADIUS
+
+SOUTH, NORTH, WEST, EAST = 0, 72, -112, 16
+CELLS_PER_DEGREE = 120
+
+_SEA, _LAND, _COAST = 0, 1, 2
+_SQUARE_BITS = 5  # a square is 32 cells wide
+
+
+class LandMask(NamedTuple):
+    """Rows run from south to north; in each byte of `bits` the westernmost cell is the lowest bit.
+
+    `squares` says where all is sea or all is land. It fits in the processor's cache, which the bits do not.
+    """
+
+    bits: np.ndarray
+    squares: np.ndarray
+
+
+@functools.cache
+def land_mask() -> LandMask:
+    with np.load(bundled("landcover", "land_mask.npz")) as archive:
+        bits = archive["land"]
+    words = bits.view(np.uint32).reshape(len(bits) >> _SQUARE_BITS, 1 << _SQUARE_BITS, -1)
+    squares = np.select([words.max(axis=1) == 0, words.min(axis=1) == 0xFFFFFFFF], [_SEA, _LAND], _COAST)
+    return LandMask(bits, squares.astype(np.uint8))
+
+
+@formula
+def is_land(mask: LandMask, lat: float, lon: float) -> bool:
+    """Beyond the mask, everything is sea."""
+    if not (SOUTH <= lat < NORTH - 1e-6 and WEST <= lon < EAST - 1e-6):
+        return False
+    row, column = int((lat - SOUTH) * CELLS_PER_DEGREE), int((lon - WEST) * CELLS_PER_DEGREE)
+    square = mask.squares[row >> _SQUARE_BITS, column >> _SQUARE_BITS]
+    if square != _COAST:
+        return square == _LAND
+    return (mask.bits[row, column >> 3] >> (column & 7)) & 1 == 1
+
+
+@compiled
+def _are_land(mask: LandMask, lat: np.ndarray, lon: np.ndarray, land: np.ndarray) -> None:
+    for point in range(len(lat)):
+        land[point] = is_land(mask, lat[point], lon[point])
+
+
+def over_land(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    land = np.empty(np.shape(lat), bool)
+    _are_land(land_mask(), np.array(lat, float).ravel(), np.array(lon, float).ravel(), land.ravel())
+    return land
+
+
+def near_land(lat: np.ndarray, lon: np.ndarray, distance_km: float) -> np.ndarray:
+    """Whether any land lies within about that distance, to the nearest quarter of a degree."""
+    degrees = (1 << _SQUARE_BITS) / CELLS_PER_DEGREE
+    squares = distance_transform_edt(land_mask().squares == _SEA, sampling=(1.0, 0.9))  # as at 25N
+    row = np.clip((lat - SOUTH) / degrees, 0, squares.shape[0] - 1).astype(int)
+    column = np.clip((lon - WEST) / degrees, 0, squares.shape[1] - 1).astype(int)
+    return squares[row, column] * np.radians(degrees) * EARTH_RADIUS <= 1000 * distance_km

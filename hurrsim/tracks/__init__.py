@@ -1,0 +1,1 @@
+"""The stochastic track model. Arrays in, arrays out."""

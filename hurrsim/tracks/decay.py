@@ -1,0 +1,60 @@
+"""Crossing land (Rawal 2019, section 2.5).
+
+A step is taken hour by hour where it touches land, so an islet costs a storm an hour of decay and not six.
+"""
+
+import math
+from typing import NamedTuple
+
+from hurrsim.core.compiling import formula
+from hurrsim.terrain.land import LandMask, is_land
+from hurrsim.tracks.engine import Regions
+from hurrsim.tracks.state import STEP_HOURS, Motion
+
+
+class Filling(NamedTuple):
+    """How a storm fills after one landfall."""
+
+    rate_per_hour: float
+    background_hpa: float
+
+
+@formula
+def position_at(start: Motion, end: Motion, hours: float) -> tuple[float, float]:
+    share = hours / STEP_HOURS
+    return start.lat + share * (end.lat - start.lat), start.lon + share * (end.lon - start.lon)
+
+
+@formula
+def hours_over_land(land: LandMask, start: Motion, end: Motion) -> int:
+    """Bit h is set if the centre is over land in the middle of the step's hour h."""
+    hours = 0
+    for hour in range(STEP_HOURS):
+        lat, lon = position_at(start, end, hour + 0.5)
+        hours |= is_land(land, lat, lon) << hour
+    return hours
+
+
+@formula
+def region_of(regions: Regions, lat: float, lon: float) -> int:
+    """The first row that holds a point; the last row takes what is left."""
+    for row in range(len(regions.south) - 1):
+        if regions.south[row] < lat <= regions.north[row] and regions.west[row] <= lon < regions.east[row]:
+            return row
+    return len(regions.south) - 1
+
+
+@formula
+def filling_after(
+    regions: Regions, row: int, landfall_deficit_hpa: float, noise: float, least: float
+) -> Filling:
+    """Eq. 2.10, with a floor: as printed, the rate is often negative."""
+    rate = regions.a0[row] + regions.a1[row] * landfall_deficit_hpa + regions.sigma[row] * noise
+    return Filling(max(rate, least), regions.background_hpa[row])
+
+
+@formula
+def decayed_deficit(deficit_hpa: float, filling: Filling, hours: float) -> float:
+    """Eq. 2.9, for the part of the deficit above the region's background."""
+    excess = max(deficit_hpa - filling.background_hpa, 0.0)
+    return deficit_hpa - excess * (1.0 - math.exp(-filling.rate_per_hour * hours))

@@ -1,0 +1,167 @@
+"""A coefficient set in the form that the track kernel reads."""
+
+import enum
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from hurrsim.model.coefficients import CoefficientSet
+from hurrsim.model.layout import COLUMNS, EQUATIONS
+from hurrsim.terrain.land import LandMask, land_mask
+from hurrsim.tracks.fields import sst_by_node
+from hurrsim.tracks.potential import Potential, tabulate_potential
+
+MOST_STORMS_A_YEAR = 999
+
+NOISE_REACH, NOISE_STEP = 6.0, 0.05
+
+
+class Purpose(enum.IntEnum):
+    """What a random number is for. Changing a value here changes every catalog."""
+
+    COUNT = 0
+    GENESIS = 1
+    GENESIS_NORTH = 2
+    GENESIS_EAST = 3
+    GENESIS_DATE = 4
+    MOTION_FIRST = 5
+    MOTION_SECOND = 6
+    REDRAWN_SPEED = 7
+    INTENSITY = 8
+    DECAY = 9
+    ENDING = 10
+    RADIUS = 11
+    HOLLAND_B = 12
+
+
+class Starts(NamedTuple):
+    cumulative_weight: np.ndarray
+    day: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    east: np.ndarray
+    north: np.ndarray
+    deficit: np.ndarray
+
+
+class Regions(NamedTuple):
+    south: np.ndarray
+    north: np.ndarray
+    west: np.ndarray
+    east: np.ndarray
+    a0: np.ndarray
+    a1: np.ndarray
+    sigma: np.ndarray
+    background_hpa: np.ndarray
+
+
+class Equations(NamedTuple):
+    """Coefficients by node and term. The tables of forms that a set does not use are empty."""
+
+    speed_westbound: np.ndarray
+    speed_eastbound: np.ndarray
+    heading_westbound: np.ndarray
+    heading_eastbound: np.ndarray
+    velocity_east: np.ndarray
+    velocity_north: np.ndarray
+    relative_intensity: np.ndarray
+    deepening: np.ndarray
+    ending_at_sea: np.ndarray
+    ending_on_land: np.ndarray
+
+
+class Rules(NamedTuple):
+    position_spread_km: float
+    date_spread_days: float
+    at_sea_only: bool
+    spacing: float
+    interpolate: bool
+    moves_by_velocity: bool
+    speed_limit: float
+    lowest_redrawn_speed: float
+    uses_deepening: bool
+    least_decay_rate: float
+    ends_by_chance: bool
+    least_deficit: float
+    most_steps: int
+
+
+class Engine(NamedTuple):
+    rules: Rules
+    count_distribution: np.ndarray
+    starts: Starts
+    equations: Equations
+    deepening_noise: np.ndarray
+    regions: Regions
+    potential: Potential
+    sst: np.ndarray
+    land: LandMask
+
+
+def count_log_probability(count: np.ndarray, mean: float, dispersion: float) -> np.ndarray:
+    """Eq. 2.1 on 0, 1, 2, ..., with R = 1 / dispersion. Without dispersion it is the Poisson distribution."""
+    size = 1.0 / max(dispersion, 1e-7)
+    ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1.0)
+    return ways - size * np.log1p(mean / size) + count * np.log(mean / (mean + size))
+
+
+def _starts(coefficients: CoefficientSet) -> Starts:
+    table = coefficients.tables["genesis"]
+    heading, weight = np.radians(table.heading_deg), table.weight.cumsum()
+    east, north = table.speed * np.sin(heading), table.speed * np.cos(heading)
+    columns = (
+        weight / weight.iloc[-1],
+        table.day_of_year - 1,
+        table.lat,
+        table.lon,
+        east,
+        north,
+        table.deficit_hpa,
+    )
+    return Starts(*(np.array(column, float) for column in columns))
+
+
+def _equation(coefficients: CoefficientSet, name: str) -> np.ndarray:
+    if name not in coefficients.tables:
+        return np.empty((0, 0))
+    return np.array(coefficients.tables[name][list(COLUMNS[name][2:])], float, order="C")
+
+
+def _noise(coefficients: CoefficientSet) -> np.ndarray:
+    """The residual at even steps of a standard normal draw."""
+    normal = np.arange(-NOISE_REACH, NOISE_REACH + 2 * NOISE_STEP, NOISE_STEP)
+    table = coefficients.tables.get("deepening_noise")
+    return normal if table is None else np.interp(normal, table.normal, table.residual)
+
+
+def build_engine(coefficients: CoefficientSet) -> Engine:
+    model = coefficients.model
+    mean = model.counts.mean * model.warming.frequency_factor ** (model.warming.kelvin / 2)
+    rules = Rules(
+        position_spread_km=model.genesis.position_spread_km,
+        date_spread_days=model.genesis.date_spread_days,
+        at_sea_only=model.genesis.at_sea_only,
+        spacing=model.grid.spacing_deg,
+        interpolate=model.grid.interpolate,
+        moves_by_velocity=model.motion.form == "velocity",
+        speed_limit=model.motion.speed_limit,
+        lowest_redrawn_speed=model.motion.lowest_redrawn_speed,
+        uses_deepening=model.intensity.form == "deepening",
+        least_decay_rate=model.decay.least_rate_per_hour,
+        ends_by_chance=model.ending.form == "chance",
+        least_deficit=model.ending.least_deficit_hpa,
+        most_steps=int(4 * model.ending.longest_days),
+    )
+    counts = np.arange(MOST_STORMS_A_YEAR)
+    return Engine(
+        rules=rules,
+        count_distribution=np.exp(count_log_probability(counts, mean, model.counts.dispersion)).cumsum(),
+        starts=_starts(coefficients),
+        equations=Equations(**{name: _equation(coefficients, name) for name in EQUATIONS}),
+        deepening_noise=_noise(coefficients),
+        regions=Regions(*(np.array(coefficients.tables["decay"][name], float) for name in Regions._fields)),
+        potential=tabulate_potential(model.intensity),
+        sst=sst_by_node(coefficients.sst),
+        land=land_mask(),
+    )

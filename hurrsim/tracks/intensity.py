@@ -1,0 +1,50 @@
+"""The pressure deficit after six hours at sea (Rawal 2019, section 2.4)."""
+
+import math
+
+import numpy as np
+
+from hurrsim.core.compiling import inlined
+from hurrsim.tracks import terms
+from hurrsim.tracks.engine import NOISE_REACH, NOISE_STEP, Engine
+from hurrsim.tracks.fields import Place
+from hurrsim.tracks.motion import drawn
+from hurrsim.tracks.potential import at_temperature
+from hurrsim.tracks.state import STRENGTH_OFFSET_HPA, Clock, Depth
+
+
+@inlined
+def _shaped(residuals: np.ndarray, normal: float) -> float:
+    """A normal draw turned into one with the skew and the tails of history's residuals."""
+    position = (min(max(normal, -NOISE_REACH), NOISE_REACH) + NOISE_REACH) / NOISE_STEP
+    row = int(position)
+    return residuals[row] + (position - row) * (residuals[row + 1] - residuals[row])
+
+
+@inlined
+def eased(deficit: float, wanted: float, deepest: float) -> float:
+    """Deepening that slows as it nears the limit and never reaches it, so no storms pile up there."""
+    if wanted <= deficit:
+        return wanted
+    room, gain = max(deepest - deficit, 0.0), wanted - deficit
+    return deficit + gain * room / math.sqrt(gain * gain + room * room)
+
+
+@inlined
+def deficit_at_sea(
+    engine: Engine, place: Place, depth: Depth, clock: Clock, sst: float, noise: float
+) -> float:
+    """`sst` is that at the end of the step, and `noise` a standard normal draw."""
+    potential, equations = engine.potential, engine.equations
+    deepest = at_temperature(potential.deepest, sst)
+    if engine.rules.uses_deepening:
+        mean_terms = terms.deepening_terms(depth, clock, sst, deepest)
+        residual = _shaped(engine.deepening_noise, noise)
+        change = drawn(equations.deepening, place, mean_terms, terms.deepening_spread_terms(depth), residual)
+        wanted = math.exp(min(depth.strength + change, 10.0)) - STRENGTH_OFFSET_HPA
+        return max(eased(depth.deficit, wanted, deepest), engine.rules.least_deficit)
+    log_i = drawn(
+        equations.relative_intensity, place, terms.relative_intensity_terms(depth, sst), (1.0,), noise
+    )
+    wanted = math.exp(log_i) * at_temperature(potential.span, sst) - at_temperature(potential.moisture, sst)
+    return max(min(wanted, deepest), 0.0)

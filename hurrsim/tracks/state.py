@@ -1,0 +1,121 @@
+"""What a storm carries from one six-hour step to the next.
+
+Calibration replays recorded storms through these same functions, so both sides mean the same by every term.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hurrsim.core.compiling import formula
+from hurrsim.core.geodesy import EARTH_RADIUS
+from hurrsim.tracks.fields import DAYS_PER_YEAR
+from hurrsim.tracks.potential import Potential, at_temperature
+
+STEP_HOURS = 6
+DEGREES_PER_STEP = math.degrees(3600.0 * STEP_HOURS / EARTH_RADIUS)  # at 1 m/s
+
+# Added to the deficit before its logarithm, so that a hectopascal counts for little in a weak storm.
+STRENGTH_OFFSET_HPA = 10.0
+
+_MEAN_MOTION_WEIGHT = 0.2  # of each new step: a memory of about a day
+
+
+class Motion(NamedTuple):
+    """Position, and the velocity in m/s of the step that led there."""
+
+    lat: float
+    lon: float
+    east: float
+    north: float
+    east_change: float
+    north_change: float
+    east_mean: float
+    north_mean: float
+
+
+class Depth(NamedTuple):
+    """Intensity and its recent past. A step that touches land wipes the memory of changes."""
+
+    deficit: float
+    strength: float
+    change: float
+    earlier_change: float
+    peak_strength: float
+    log_i: float
+    log_i_lag_1: float
+    log_i_lag_2: float
+    sst: float
+    hours_inland: float
+
+
+class Clock(NamedTuple):
+    day: float
+    age_days: float
+
+
+@formula
+def strength_of(deficit: float) -> float:
+    return np.log(deficit + STRENGTH_OFFSET_HPA)
+
+
+@formula
+def log_relative_intensity(potential: Potential, deficit: float, sst: float) -> float:
+    """Eq. 2.5."""
+    return math.log((deficit + at_temperature(potential.moisture, sst)) / at_temperature(potential.span, sst))
+
+
+@formula
+def step_velocity(lat: float, lon: float, to_lat: float, to_lon: float) -> tuple[float, float]:
+    """The east and north velocity that `moved` needs to go from one point to another."""
+    east = (to_lon - lon) * np.cos(np.radians(0.5 * (lat + to_lat)))
+    return east / DEGREES_PER_STEP, (to_lat - lat) / DEGREES_PER_STEP
+
+
+@formula
+def first_motion(lat: float, lon: float, east: float, north: float) -> Motion:
+    return Motion(lat, lon, east, north, 0.0, 0.0, east, north)
+
+
+@formula
+def moved(motion: Motion, east: float, north: float) -> Motion:
+    lat = motion.lat + north * DEGREES_PER_STEP
+    return Motion(
+        lat,
+        motion.lon + east * DEGREES_PER_STEP / math.cos(math.radians(0.5 * (motion.lat + lat))),
+        east,
+        north,
+        east - motion.east,
+        north - motion.north,
+        motion.east_mean + _MEAN_MOTION_WEIGHT * (east - motion.east_mean),
+        motion.north_mean + _MEAN_MOTION_WEIGHT * (north - motion.north_mean),
+    )
+
+
+@formula
+def first_depth(potential: Potential, deficit: float, sst: float) -> Depth:
+    strength, log_i = strength_of(deficit), log_relative_intensity(potential, deficit, sst)
+    return Depth(deficit, strength, 0.0, 0.0, strength, log_i, log_i, log_i, sst, 0.0)
+
+
+@formula
+def deepened(potential: Potential, depth: Depth, deficit: float, sst: float, land_hours: int) -> Depth:
+    """After a step that ends with `deficit`; bit h of `land_hours` is set if its hour h was over land."""
+    strength, log_i = strength_of(deficit), log_relative_intensity(potential, deficit, sst)
+    peak = max(depth.peak_strength, strength)
+    if land_hours == 0:
+        change = strength - depth.strength
+        return Depth(
+            deficit, strength, change, depth.change, peak, log_i, depth.log_i, depth.log_i_lag_1, sst, 0.0
+        )
+    inland = depth.hours_inland
+    for hour in range(STEP_HOURS):
+        inland = inland + 1.0 if land_hours >> hour & 1 else 0.0
+    return Depth(deficit, strength, 0.0, 0.0, peak, log_i, log_i, log_i, sst, inland)
+
+
+@formula
+def ticked(clock: Clock) -> Clock:
+    day = clock.day + STEP_HOURS / 24.0
+    return Clock(day - DAYS_PER_YEAR if day >= DAYS_PER_YEAR else day, clock.age_days + STEP_HOURS / 24.0)

@@ -1,0 +1,1 @@
+"""From a storm's state to the wind at a site. Arrays in, arrays out."""

@@ -1,0 +1,68 @@
+"""Which wind is wanted."""
+
+from dataclasses import dataclass
+
+from hurrsim.core.errors import InputError, require_between, require_choice
+from hurrsim.core.units import SPEED_UNITS
+
+OPEN_TERRAIN_ROUGHNESS = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindOptions:
+    """The definition of a wind speed, and how finely storms are followed.
+
+    Attributes:
+        averaging_time: in seconds, up to an hour.
+        height: in metres above the surface.
+        terrain: "open" (a roughness of 0.03 m on all land, beside the real sea), another roughness length
+            for all land in metres, or "marine" (sea everywhere).
+        gust: "esdu", or "wmo" for the WMO's factors, which hold at 10 m from 3 to 600 seconds.
+        units: "m/s", "mph", "kt" or "km/h".
+        step_minutes: the longest time between two positions of a storm.
+        radius_km: a storm gives no wind while its centre is farther from the site than this.
+    """
+
+    averaging_time: float = 3.0
+    height: float = 10.0
+    terrain: str | float = "open"
+    gust: str = "esdu"
+    units: str = "m/s"
+    step_minutes: float = 15.0
+    radius_km: float = 250.0
+
+    def __post_init__(self) -> None:
+        require_between("the averaging time", self.averaging_time, 0.2, 3600, "seconds")
+        require_between("the height", self.height, 1, 300, "metres")
+        require_choice("the gust method", self.gust, ("esdu", "wmo"))
+        require_choice("the unit", self.units, SPEED_UNITS)
+        require_between("the step", self.step_minutes, 1, 360, "minutes")
+        require_between("the radius", self.radius_km, 10, 1500, "km")
+        require_between("the roughness length", self.land_roughness, 0.0001, 2, "metres")
+        if self.height < 5 * self.land_roughness:
+            raise InputError(
+                f"a height of {self.height:g} m is among the obstacles of a {self.land_roughness:g} m "
+                "roughness; the wind profile holds from 5 roughness lengths up"
+            )
+        if self.gust == "wmo" and not (self.height == 10 and 3 <= self.averaging_time <= 600):
+            raise InputError("WMO gust factors hold only at 10 m, for averaging times of 3 to 600 seconds")
+
+    @property
+    def land_roughness(self) -> float:
+        """The roughness length of land in metres."""
+        if self.terrain in ("open", "marine"):
+            return OPEN_TERRAIN_ROUGHNESS
+        try:
+            return float(self.terrain)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"the terrain must be open, marine or a roughness length in metres, not {self.terrain!r}"
+            ) from None
+
+    def __str__(self) -> str:
+        seconds = self.averaging_time
+        kind = f"{seconds:g}-second gust" if seconds < 60 else f"{seconds / 60:g}-minute wind"
+        terrain = {"open": "open terrain", "marine": "open sea"}.get(str(self.terrain))
+        method = ", WMO gust factors" if self.gust == "wmo" else ""
+        surface = terrain or f"roughness {self.land_roughness:g} m"
+        return f"{kind} in {self.units} at {self.height:g} m, {surface}{method}"
