@@ -106,7 +106,5 @@ def fitted_decay(history: History, weight: np.ndarray) -> pd.DataFrame:
         found = f"{len(landfalls)} usable landfalls, and {FEWEST_LANDFALLS} are needed"
         raise InputError(f"too little data to fit decay.csv: the chosen years have {found}")
     shares = [(landfalls.region == row) + _BORROWED / len(landfalls) for row in range(len(regions))]
-    regions[["a0", "a1", "sigma"]] = [
-        _line(landfalls, (landfalls.weight * share).to_numpy()) for share in shares
-    ]
+    regions[["a0", "a1", "sigma"]] = [_line(landfalls, (landfalls.weight * share).to_numpy()) for share in shares]
     return regions.assign(background_hpa=backgrounds)

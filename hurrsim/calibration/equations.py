@@ -52,9 +52,7 @@ def _usable(fitting: Fitting, chosen: np.ndarray) -> np.ndarray:
 
 
 def _frame(fitting: Fitting, name: str, *parts: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(
-        np.column_stack([*grid_nodes(fitting.grid.spacing_deg), *parts]), columns=COLUMNS[name]
-    )
+    return pd.DataFrame(np.column_stack([*grid_nodes(fitting.grid.spacing_deg), *parts]), columns=COLUMNS[name])
 
 
 def _fit_equation(
@@ -119,9 +117,9 @@ def _fit_relative_intensity(fitting: Fitting) -> Tables:
     depth, name = fitting.history.depth, "relative_intensity"
     mean_terms = terms.relative_intensity_terms(depth, _next(depth.sst))
     return {
-        name: _fit_equation(
-            fitting, name, _stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,)
-        )[0]
+        name: _fit_equation(fitting, name, _stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,))[
+            0
+        ]
     }
 
 
@@ -130,9 +128,7 @@ def _fit_deepening(fitting: Fitting) -> Tables:
     chosen, sst = _stays_at_sea(history), _next(depth.sst)
     mean_terms = terms.deepening_terms(depth, history.clock, sst, deepest_deficit(fitting.potential, sst))
     spread_terms = terms.deepening_spread_terms(depth)
-    table, residuals = _fit_equation(
-        fitting, "deepening", chosen, _next(depth.change), mean_terms, spread_terms
-    )
+    table, residuals = _fit_equation(fitting, "deepening", chosen, _next(depth.change), mean_terms, spread_terms)
     normal = np.arange(-3.5, 3.6, 0.125)
     weights = fitting.weight[_usable(fitting, chosen)]
     quantiles = np.quantile(residuals, ndtr(normal), weights=weights, method="inverted_cdf")

@@ -35,9 +35,7 @@ def _node_shares(grid: Grid, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarr
     if not grid.interpolate:
         north, east = np.floor(north + 0.5), np.floor(east + 0.5)
     nodes = (column * rows + row).astype(int)[:, None] + [0, 1, rows, rows + 1]
-    return nodes, np.column_stack(
-        [(1 - north) * (1 - east), north * (1 - east), (1 - north) * east, north * east]
-    )
+    return nodes, np.column_stack([(1 - north) * (1 - east), north * (1 - east), (1 - north) * east, north * east])
 
 
 def _roughness(count: int) -> sparse.sparray:
@@ -53,9 +51,7 @@ class Regression:
         self._shape = tuple(len(axis) for axis in grid_axes(grid.spacing_deg))
         self._centre = np.average(sample.terms, axis=0, weights=self._weight)
         self._centre[0] = 0.0
-        self._scale = (
-            np.sqrt(np.average((sample.terms - self._centre) ** 2, axis=0, weights=self._weight)) + 1e-9
-        )
+        self._scale = np.sqrt(np.average((sample.terms - self._centre) ** 2, axis=0, weights=self._weight)) + 1e-9
         standard = (sample.terms - self._centre) / self._scale
         fixes, count = standard.shape
         nodes, shares = _node_shares(grid, sample.lat, sample.lon)
@@ -78,8 +74,7 @@ class Regression:
     def _table(self, solution: np.ndarray) -> np.ndarray:
         """As [node, term] in the order and the units of a set's table."""
         by_node = (
-            solution.reshape(*self._shape[::-1], -1).swapaxes(0, 1).reshape(-1, len(self._scale))
-            / self._scale
+            solution.reshape(*self._shape[::-1], -1).swapaxes(0, 1).reshape(-1, len(self._scale)) / self._scale
         )
         by_node[:, 0] -= by_node @ self._centre
         return by_node

@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 
 from hurrsim.catalog import packing
-from hurrsim.catalog.record import BY_FIX, MEASURES, Catalog, Filled, check_values, offsets_of
+from hurrsim.catalog.record import BY_FIX, MEASURES, RADII_WINDS_KT, Catalog, Filled, check_values, offsets_of
 from hurrsim.catalog.source import StormSource, block_count, in_blocks, storms_of_block
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
@@ -51,6 +51,7 @@ class Layout(NamedTuple):
     id_width: int
     name_width: int = 0
     has_filled: bool = False
+    has_radii: bool = False
 
 
 def _define(dataset: netCDF4.Dataset, layout: Layout) -> None:
@@ -69,11 +70,22 @@ def _define(dataset: netCDF4.Dataset, layout: Layout) -> None:
     )
     for name in MEASURES:
         dtype, scale = ("i2", {"scale_factor": packing.RESOLUTION[name]}) if layout.packed else ("f4", {})
-        netcdf.add_variable(
-            dataset, _STORED_AS.get(name, name), dtype, ("obs",), **_DESCRIPTIONS[name], **scale
-        )
+        netcdf.add_variable(dataset, _STORED_AS.get(name, name), dtype, ("obs",), **_DESCRIPTIONS[name], **scale)
     for name in ("over_land", "filled") if layout.has_filled else ("over_land",):
         netcdf.add_variable(dataset, name, "i1", ("obs",), **_DESCRIPTIONS[name])
+    if layout.has_radii:
+        _define_radii(dataset)
+
+
+def _define_radii(dataset: netCDF4.Dataset) -> None:
+    for name, values, description in (
+        ("threshold", RADII_WINDS_KT, {"long_name": "1-minute wind", "units": "knot"}),
+        ("quadrant", (45, 135, 225, 315), {"long_name": "middle of the quadrant", "units": "degree"}),
+    ):
+        dataset.createDimension(name, len(values))
+        netcdf.add_variable(dataset, name, "i2", (name,), **description)[:] = values
+    description = {"long_name": "farthest reach of the wind; NaN if unknown", "units": "km"}
+    netcdf.add_variable(dataset, "wind_radii", "f4", ("obs", "threshold", "quadrant"), **description)
 
 
 def stored_form(block: Catalog, layout: Layout) -> dict[str, np.ndarray]:
@@ -92,6 +104,8 @@ def stored_form(block: Catalog, layout: Layout) -> dict[str, np.ndarray]:
         values["name"] = netcdf.characters(block.name, layout.name_width)
     if layout.has_filled:
         values["filled"] = block.filled.astype(np.int8)
+    if layout.has_radii:
+        values["wind_radii"] = block.wind_radii_km
     return {_STORED_AS.get(name, name): array for name, array in values.items()}
 
 
@@ -120,7 +134,13 @@ def write_catalog(catalog: Catalog, path: PathLike) -> None:
     """Save a catalog as netCDF, losing nothing. `read_tracks` opens it again."""
     source = in_blocks(catalog)
     id_width, name_width = (netcdf.text_width(texts) for texts in (catalog.storm_id, catalog.name))
-    layout = Layout(packing.packs_exactly(catalog), max(id_width, 1), name_width, bool(catalog.filled.any()))
+    layout = Layout(
+        packing.packs_exactly(catalog),
+        max(id_width, 1),
+        name_width,
+        bool(catalog.filled.any()),
+        catalog.wind_radii_km is not None,
+    )
     write_blocks(path, source, layout, (stored_form(source.block(i), layout) for i in range(source.blocks)))
 
 
@@ -158,6 +178,7 @@ def _read_block(path: Path, dataset: netCDF4.Dataset, storms: slice, first_fix: 
         values = {name: dataset[_STORED_AS.get(name, name)][fixes] for name in present}
         texts = {name: dataset[name][storms] for name in ("storm_id", "name") if name in dataset.variables}
         year = dataset["year"][storms]
+        radii = dataset["wind_radii"][fixes] if "wind_radii" in dataset.variables else None
         time = _times(path, dataset["time"], values["time"])
     block = Catalog(
         storm_id=netcdf.strings(texts["storm_id"]),
@@ -165,6 +186,7 @@ def _read_block(path: Path, dataset: netCDF4.Dataset, storms: slice, first_fix: 
         year=year.astype(np.int32),
         offsets=offsets,
         time=time,
+        wind_radii_km=radii,
         over_land=values["over_land"].astype(bool),
         filled=values.get("filled", np.zeros(len(time))).astype(np.uint8),
         **{name: values[name].astype(np.float32, copy=False) for name in MEASURES},

@@ -14,6 +14,9 @@ BY_STORM = ("storm_id", "name", "year")
 MEASURES = ("lat", "lon", "central_pressure_hpa", "max_wind", "radius_max_wind_km", "holland_b")
 BY_FIX = ("time", *MEASURES, "over_land", "filled")
 
+RADII_WINDS_KT = (34, 50, 64)
+QUADRANTS = ("ne", "se", "sw", "nw")
+
 # What a storm on Earth can have. A value outside is a missing-value code, another unit or damage.
 POSSIBLE = {
     "lat": (-90.0, 90.0),
@@ -48,6 +51,8 @@ class Catalog:
         max_wind: the storm's highest 1-minute wind at 10 m, in m/s.
         over_land: whether the centre is.
         filled: a sum of 1 (pressure), 2 (max_wind), 4 (radius) and 8 (B) for the values that are estimates.
+        wind_radii_km: None, or how far winds of 34, 50 and 64 kt reach to the NE, SE, SW and NW, as
+            [fix, wind, quadrant]: 0 where they do not blow, and NaN where that is not known.
         provenance: where the storms come from.
     """
 
@@ -66,6 +71,7 @@ class Catalog:
     holland_b: np.ndarray
     over_land: np.ndarray
     filled: np.ndarray
+    wind_radii_km: np.ndarray | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -82,6 +88,7 @@ class Catalog:
         return dataclasses.replace(
             self,
             offsets=offsets,
+            wind_radii_km=None if self.wind_radii_km is None else self.wind_radii_km[fixes],
             **{name: getattr(self, name)[storms] for name in BY_STORM},
             **{name: getattr(self, name)[fixes] for name in BY_FIX},
         )
@@ -104,7 +111,9 @@ def storm_of_fix(catalog: Catalog) -> np.ndarray:
 
 
 def joined(blocks: Sequence[Catalog], first_year: int, years: int) -> Catalog:
+    radii = [block.wind_radii_km for block in blocks if block.wind_radii_km is not None]
     return Catalog(
+        wind_radii_km=np.concatenate(radii) if radii else None,
         years=years,
         first_year=first_year,
         offsets=offsets_of(np.concatenate([np.diff(block.offsets) for block in blocks])),

@@ -1,6 +1,8 @@
 """The `hurrsim` command. Nothing here imports the numerical libraries until a command runs."""
 
+import importlib
 import os
+import pkgutil
 import signal
 import sys
 import warnings
@@ -8,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hurrsim.cli import calibrate, hazard, simulate, winds
+from hurrsim.cli import commands
 from hurrsim.cli.output import tell
 from hurrsim.core.errors import HurrsimWarning, InputError
 from hurrsim.core.version import __version__
@@ -22,8 +24,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (hazard.hazard, winds.winds, simulate.simulate, calibrate.calibrate):
-    app.command()(command)
+for _, name, _ in pkgutil.iter_modules(commands.__path__):
+    command = getattr(importlib.import_module(f"{commands.__name__}.{name}"), name)
+    if isinstance(command, typer.Typer):
+        app.add_typer(command, name=name)
+    else:
+        app.command(name)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,9 +40,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _program(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Stochastic Atlantic hurricane tracks, site winds and hazard curves.
 

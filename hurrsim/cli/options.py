@@ -40,9 +40,7 @@ Coefficients = Annotated[
 ]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads. [default: all cores]")]
 Format = Annotated[Style, Option("--format", help="Of standard output.")]
-Folder = Annotated[
-    Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")
-]
+Folder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")]
 SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken rows of a HURDAT2 file.")]
 
 _WIND_OPTIONS = {

@@ -72,9 +72,7 @@ def _print_aligned(parts: Iterable[pd.DataFrame]) -> None:
         sys.stdout.writelines("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
 
 
-def print_results(
-    parts: Iterable[pd.DataFrame], style: Style, caption: str, omitted: Sequence[str] = ()
-) -> None:
+def print_results(parts: Iterable[pd.DataFrame], style: Style, caption: str, omitted: Sequence[str] = ()) -> None:
     """In a table for people, the caption stands for the `omitted` columns."""
     from hurrsim.formats.results import rounded, write_csv, write_json
 

@@ -1,12 +1,13 @@
 """Compiling with numba, and the cache that keeps compiled code between runs.
 
 numba notices a change only in the file of the function that it cached, so a kernel would keep a stale
-helper from another file. The cache folder is therefore named after every source that a kernel can reach.
+helper from another file. The cache folder is therefore named after every source that its module imports.
 """
 
 import functools
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -18,25 +19,37 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-KERNEL_LAYERS = ("core", "catalog", "model", "terrain", "tracks", "wind", "extremes", "calibration")
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from hurrsim\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def source_digest(package: Path) -> str:
+@functools.cache
+def _imported_by(package: Path, source: Path) -> list[Path]:
+    files = []
+    for module, names in _IMPORT.findall(source.read_text("utf-8")):
+        home = package.joinpath(*module.split("."))
+        files += [home.with_suffix(".py"), *(home / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return [file for file in files if file.is_file()]
+
+
+def source_digest(package: Path, source: Path) -> str:
+    """A hash of a source file and of all in the package that it imports, directly or not."""
+    reached = [source]
+    for file in reached:
+        reached += [other for other in dict.fromkeys(_imported_by(package, file)) if other not in reached]
     digest = hashlib.sha256(numba.__version__.encode())
-    for layer in KERNEL_LAYERS:
-        for source in sorted((package / layer).glob("*.py")):
-            digest.update(source.read_bytes())
+    for file in reached:
+        digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
 
 
 @functools.cache
-def cache_folder() -> Path | None:
+def cache_folder(source: Path) -> Path | None:
     """A folder that can be written, or None where there is none and each run must compile anew."""
-    package = Path(__file__).parents[1]
     chosen = os.environ.get("HURRSIM_CACHE_DIR")
-    roots = [Path(chosen)] if chosen else [platformdirs.user_cache_path("hurrsim"), package / "__pycache__"]
+    roots = [Path(chosen)] if chosen else [platformdirs.user_cache_path("hurrsim"), _PACKAGE / "__pycache__"]
     for root in roots:
-        folder = root / f"kernels-{source_digest(package)}"
+        folder = root / "kernels" / f"{source.stem}-{source_digest(_PACKAGE, source)}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -48,7 +61,7 @@ def cache_folder() -> Path | None:
 
 def compiled(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the result for later runs."""
-    folder = cache_folder()
+    folder = cache_folder(Path(function.__code__.co_filename))
     # numba takes no cache folder as an argument: it reads this setting when a function is decorated.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:

@@ -33,9 +33,7 @@ def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
 
 def require_between(name: str, value: object, lowest: float, highest: float, unit: str = "") -> None:
     if not (isinstance(value, numbers.Real) and math.isfinite(value) and lowest <= float(value) <= highest):
-        raise InputError(
-            f"{name} must be between {lowest:g} and {highest:g}{unit and ' '}{unit}, not {value}"
-        )
+        raise InputError(f"{name} must be between {lowest:g} and {highest:g}{unit and ' '}{unit}, not {value}")
 
 
 def require_whole(name: str, value: object, lowest: int, highest: int) -> None:

@@ -23,9 +23,7 @@ def worker_count(workers: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_in_order(
-    work: Callable[[Unit], Result], units: Iterable[Unit], workers: int | None
-) -> Iterator[Result]:
+def run_in_order(work: Callable[[Unit], Result], units: Iterable[Unit], workers: int | None) -> Iterator[Result]:
     """Like `map`. Kernels release the GIL, so plain threads serve, and stay safe under forks and other pools."""
     count = worker_count(workers)
     if count == 1:

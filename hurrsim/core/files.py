@@ -32,7 +32,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def sha256_of(path: Path) -> str:
     """The hash of a file's content, which gzipping does not change."""
     with path.open("rb") as raw:
-        content = gzip.open(raw) if raw.peek(2)[:2] == GZIP_MARK else raw
+        content = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == GZIP_MARK else raw
         return hashlib.file_digest(content, "sha256").hexdigest()
 
 

@@ -26,9 +26,7 @@ _BRACKETED = re.compile(r"[(\[].*?[)\]]")
 
 def number(text: str) -> float:
     """A number with a decimal point or comma. A missing one is NaN, and anything else a ValueError."""
-    plain = (
-        text.strip().lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
-    )
+    plain = text.strip().lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
     if plain.lower() in _MISSING:
         return math.nan
     if not _NUMBER.fullmatch(plain) or math.isinf(float(plain)):
@@ -48,9 +46,7 @@ class Table:
     def refuse(self, row: int, cause: str) -> NoReturn:
         raise InputError(f"{self.path}, line {self.lines[row]}: {cause}")
 
-    def numbers(
-        self, column: str, parse: Callable[[str], float] = number, required: bool = True
-    ) -> np.ndarray:
+    def numbers(self, column: str, parse: Callable[[str], float] = number, required: bool = True) -> np.ndarray:
         """A column as float64. Unless it is required, NaN stands for a missing cell or column."""
         values = np.full(len(self.lines), np.nan)
         for row, cell in enumerate(self.cells.get(column, ())):
@@ -59,9 +55,7 @@ class Table:
             except ValueError as error:
                 self.refuse(row, f"{column} '{cell[:40]}' {error}")
             if required and math.isnan(value):
-                self.refuse(
-                    row, f"{column} '{cell}' is not a finite number" if cell else f"{column} is missing"
-                )
+                self.refuse(row, f"{column} '{cell}' is not a finite number" if cell else f"{column} is missing")
         return values
 
     def require(self, column: str, valid: np.ndarray, expected: str) -> None:
@@ -92,9 +86,7 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str
         raise InputError(f"{path}, line {line}: not a row of a table ({error})") from None
 
 
-def _find_header(
-    path: Path, text: str, headings: Headings, required: Sequence[str]
-) -> tuple[str, int, list[str]]:
+def _find_header(path: Path, text: str, headings: Headings, required: Sequence[str]) -> tuple[str, int, list[str]]:
     """The delimiter, line and cells of the row near the top that names the most of the known columns."""
     candidates = [
         (delimiter, line, row)
@@ -119,9 +111,7 @@ def parse_table(path: Path, text: str, headings: Headings, required: Sequence[st
             hint = suggestion(name, others).replace("did you mean", "misspelt as")
             raise InputError(f"{path}: no column is headed '{name}'{hint}; it needs {', '.join(required)}")
         if names.count(name) > 1:
-            twins = " and ".join(
-                f"'{cell}'" for cell, known in zip(header, names, strict=True) if known == name
-            )
+            twins = " and ".join(f"'{cell}'" for cell, known in zip(header, names, strict=True) if known == name)
             raise InputError(f"{path}, line {header_line}: {twins} could each be {name}; rename one")
     table = Table(path, {name: [] for name in names if name}, [], others)
     for line, row in _rows(path, text, delimiter):

@@ -5,11 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hurrsim.catalog.record import MEASURES, POSSIBLE, Catalog, offsets_of
+from hurrsim.catalog.record import MEASURES, POSSIBLE, QUADRANTS, RADII_WINDS_KT, Catalog, offsets_of
 from hurrsim.core.errors import InputError, warn
 from hurrsim.core.files import sha256_of
 from hurrsim.terrain.basin import in_basin
 from hurrsim.terrain.land import over_land
+
+RADII = [f"r{wind}_{quadrant}_km" for wind in RADII_WINDS_KT for quadrant in QUADRANTS]
 
 
 def _refuse_first(path: Path, faulty: pd.DataFrame, cause: str) -> None:
@@ -32,9 +34,7 @@ def _in_order(path: Path, fixes: pd.DataFrame) -> pd.DataFrame:
     fixes = fixes.sort_values(["storm", "time"], kind="stable").drop_duplicates(["storm", "time", *MEASURES])
     _refuse_first(path, fixes[fixes.duplicated(["storm", "time"])], "two different fixes at {time}")
     gaps = fixes.groupby("storm").time.diff() > pd.Timedelta(days=10)
-    _refuse_first(
-        path, fixes[gaps], "the fix at {time} follows a gap of over ten days; is the id used twice?"
-    )
+    _refuse_first(path, fixes[gaps], "the fix at {time} follows a gap of over ten days; is the id used twice?")
     return fixes
 
 
@@ -45,14 +45,12 @@ def _atlantic_only(path: Path, fixes: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"{path}: no storm is in the North Atlantic basin (longitudes west are negative)")
     if not kept.all():
         others = fixes.storm_id[~kept].unique()
-        warn(
-            f"{path}: left out {len(others):,} storm(s) outside the North Atlantic basin, such as {others[0]}"
-        )
+        warn(f"{path}: left out {len(others):,} storm(s) outside the North Atlantic basin, such as {others[0]}")
     return fixes[kept]
 
 
 def catalog_from_fixes(path: Path, fixes: pd.DataFrame, source: str) -> Catalog:
-    """The columns are storm_id, year, time, lat and lon, and any of name, line, atlantic and the measures."""
+    """The columns are storm_id, year, time, lat and lon, and any of name, line, atlantic, MEASURES and RADII."""
     if fixes.empty:
         raise InputError(f"{path}: the file holds no fixes")
     fixes = fixes.assign(**{name: np.nan for name in MEASURES if name not in fixes})
@@ -61,7 +59,9 @@ def catalog_from_fixes(path: Path, fixes: pd.DataFrame, source: str) -> Catalog:
     first_year, last_year = int(fixes.year.min()), int(fixes.year.max())
     fixes = _atlantic_only(path, _in_order(path, fixes))
     storms = fixes.drop_duplicates("storm", keep="last")
+    radii = np.array(fixes.reindex(columns=RADII), np.float32).reshape(-1, len(RADII_WINDS_KT), len(QUADRANTS))
     return Catalog(
+        wind_radii_km=radii if (radii > 0).any() else None,
         years=last_year - first_year + 1,
         first_year=first_year,
         storm_id=np.array(storms.storm_id.tolist(), str),

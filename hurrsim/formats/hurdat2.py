@@ -12,7 +12,7 @@ import pandas as pd
 from hurrsim.catalog.record import Catalog
 from hurrsim.core.errors import InputError, warn
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
-from hurrsim.formats.fixes import catalog_from_fixes
+from hurrsim.formats.fixes import RADII, catalog_from_fixes
 
 _HEADER = re.compile(r"^[ \t]*([A-Z]{2}\d{6})[ \t]*,([^,\n]*),[ \t]*(\d+)[ \t,]*$", re.MULTILINE)
 _FIELDS_BEFORE_RMAX = 20
@@ -59,6 +59,11 @@ def _measure(field: str, meaning: str) -> float:
     return float(field) if int(field) > 0 else math.nan
 
 
+def _reach(field: str) -> float:
+    """Here 0 is a value: the wind does not blow in that quadrant."""
+    return 0.0 if field == "0" else _measure(field, "wind radius") * NAUTICAL_MILE_KM
+
+
 def _fix(row: str) -> dict[str, Any]:
     fields = [field.strip() for field in row.rstrip(" \t,").split(",")]
     if len(fields) - _FIELDS_BEFORE_RMAX not in (0, 1):
@@ -76,6 +81,7 @@ def _fix(row: str) -> dict[str, Any]:
         "max_wind": _measure(fields[6], "wind") * KNOT,
         "central_pressure_hpa": _measure(fields[7], "pressure"),
         "radius_max_wind_km": radius * NAUTICAL_MILE_KM,
+        **dict(zip(RADII, map(_reach, fields[8:_FIELDS_BEFORE_RMAX]), strict=True)),
     }
 
 
@@ -85,9 +91,7 @@ def parse_hurdat2(path: Path, text: str, skip_bad_rows: bool) -> Catalog:
         shared = {"storm_id": storm.storm_id, "name": storm.name, "year": int(storm.storm_id[4:])}
         for line, row in storm.rows:
             try:
-                fixes.append(
-                    {**shared, "atlantic": storm.storm_id.startswith("AL"), "line": line, **_fix(row)}
-                )
+                fixes.append({**shared, "atlantic": storm.storm_id.startswith("AL"), "line": line, **_fix(row)})
             except ValueError as error:
                 faults.append(f"line {line}, storm {storm.storm_id}: {error}")
         if len(storm.rows) != storm.promised_rows:

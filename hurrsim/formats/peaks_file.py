@@ -14,9 +14,7 @@ FORMAT_VERSION = 1
 _CF_UNITS = {"m/s": "m s-1", "mph": "mile h-1", "kt": "knot", "km/h": "km h-1"}
 
 
-def _add_text(
-    dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.ndarray, **attributes: Any
-) -> None:
+def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.ndarray, **attributes: Any) -> None:
     width = max(netcdf.text_width(texts), 1)
     variable = netcdf.add_text_variable(dataset, name, width, dimension, **attributes)
     variable[: len(texts)] = netcdf.characters(texts, width)
@@ -41,9 +39,7 @@ def _describe(dataset: netCDF4.Dataset, sites: pd.DataFrame, storms: Mapping[str
         "year"
     ]
     for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
-        netcdf.add_variable(dataset, name, "f8", ("site",), standard_name=meaning, units=units)[:] = sites[
-            name
-        ]
+        netcdf.add_variable(dataset, name, "f8", ("site",), standard_name=meaning, units=units)[:] = sites[name]
 
 
 def _define_peaks(dataset: netCDF4.Dataset, count: int, wind: str, units: str) -> None:

@@ -33,9 +33,7 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     for name in table.columns.difference(table.select_dtypes(["number", "bool"]).columns):
         position, distinct = pd.factorize(table[name], use_na_sentinel=False)
         columns[name] = (
-            pd.Series(distinct, dtype=object)
-            .str.replace(_FORMULA_START, "'", regex=True)
-            .to_numpy()[position]
+            pd.Series(distinct, dtype=object).str.replace(_FORMULA_START, "'", regex=True).to_numpy()[position]
         )
     return table.assign(**columns)
 

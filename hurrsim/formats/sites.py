@@ -30,9 +30,7 @@ def _outside(lat: float, lon: float) -> str:
     return f"{cause} ({DESCRIPTION})"
 
 
-def _checked(
-    names: Sequence[str], lat: np.ndarray, lon: np.ndarray, where: Sequence[str] = ()
-) -> pd.DataFrame:
+def _checked(names: Sequence[str], lat: np.ndarray, lon: np.ndarray, where: Sequence[str] = ()) -> pd.DataFrame:
     if not len(lat):
         raise InputError("no site is given")
     east = np.where(lon > 180, np.round(lon - 360, 10), lon)

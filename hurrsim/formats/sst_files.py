@@ -35,9 +35,7 @@ def _months_and_years(path: Path, dataset: netCDF4.Dataset, dimension: str) -> t
         except ValueError:
             pass
     if len(dataset.dimensions[dimension]) != 12:
-        raise InputError(
-            f"{path}: '{dimension}' is neither twelve months nor a time with units that are known"
-        )
+        raise InputError(f"{path}: '{dimension}' is neither twelve months nor a time with units that are known")
     return np.arange(12), np.zeros(12, int)
 
 
@@ -55,9 +53,7 @@ def _monthly_means(
     """As [month, lat, lon] in kelvin, and NaN on land. A series is averaged over those of `years` it has."""
     others = [name for name in sst.dimensions if name not in axes and len(dataset.dimensions[name]) > 1]
     if len(others) != 1 or not set(axes) <= set(sst.dimensions):
-        raise InputError(
-            f"{path}: '{sst.name}' must vary with time, latitude and longitude, and cover 12 months"
-        )
+        raise InputError(f"{path}: '{sst.name}' must vary with time, latitude and longitude, and cover 12 months")
     month, year = _months_and_years(path, dataset, others[0])
     used = np.isin(year, years) if len(month) > 12 else np.ones(len(month), bool)
     if len(set(month[used])) < 12:
@@ -76,20 +72,12 @@ def _monthly_means(
 
 def _on_model_grid(path: Path, lat: np.ndarray, lon: np.ndarray, months: np.ndarray) -> np.ndarray:
     axes = []
-    for axis, (values, low, high) in enumerate(
-        ((lat, SOUTH, NORTH), ((lon + 180) % 360 - 180, WEST, EAST)), 1
-    ):
+    for axis, (values, low, high) in enumerate(((lat, SOUTH, NORTH), ((lon + 180) % 360 - 180, WEST, EAST)), 1):
         ordered, positions = np.unique(values, return_index=True)
         near = (ordered >= low - _MARGIN_DEG) & (ordered <= high + _MARGIN_DEG)
         axes.append(ordered[near])
         months = months.take(positions[near], axis)
-    if (
-        min(map(len, axes)) < 2
-        or axes[0][0] > 10
-        or axes[0][-1] < 50
-        or axes[1][0] > -97
-        or axes[1][-1] < -15
-    ):
+    if min(map(len, axes)) < 2 or axes[0][0] > 10 or axes[0][-1] < 50 or axes[1][0] > -97 or axes[1][-1] < -15:
         raise InputError(f"{path}: the grid must cover 10N-50N and 97W-15W at least")
     points = np.meshgrid(
         *(np.clip(own, *axis[[0, -1]]) for own, axis in zip((SST_LAT, SST_LON), axes, strict=True))
@@ -112,7 +100,5 @@ def read_sst_file(path: Path, years: np.ndarray) -> np.ndarray:
         fields = _on_model_grid(path, np.array(lat[:], float), np.array(lon[:], float), months)
     if not (fields.min() >= COLDEST_SST and 295 <= fields.max() <= WARMEST_SST):
         found = f"{fields.min():.1f} to {fields.max():.1f} K"
-        raise InputError(
-            f"{path}: values of {found} are not the Atlantic's temperatures; are they anomalies?"
-        )
+        raise InputError(f"{path}: values of {found} are not the Atlantic's temperatures; are they anomalies?")
     return as_stored(fields)

@@ -62,9 +62,7 @@ def _seasons(table: Table, fixes: pd.DataFrame) -> pd.Series:
     table.require("year", (year == np.floor(year)) & (year >= 0) & (year < 1e9), "a whole number from 0")
     ordered = fixes.assign(year=year.astype(int)).sort_values(["storm_id", "year", "time"])
     before = ordered.groupby("storm_id")[["year", "time"]].shift()
-    goes_on = (before.time.dt.year < ordered.time.dt.year) & (
-        ordered.time - before.time <= pd.Timedelta(days=1)
-    )
+    goes_on = (before.time.dt.year < ordered.time.dt.year) & (ordered.time - before.time <= pd.Timedelta(days=1))
     return ordered.year - goes_on.groupby([ordered.storm_id, ordered.year]).transform("first").astype(int)
 
 

@@ -32,11 +32,7 @@ def _listed(periods: np.ndarray) -> str:
 def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.ndarray:
     """Those asked for must be shorter than the record. Of the default ones, those that are not are left out."""
     wanted = (
-        list(DEFAULT_PERIODS)
-        if periods is None
-        else list(periods)
-        if isinstance(periods, Iterable)
-        else [periods]
+        list(DEFAULT_PERIODS) if periods is None else list(periods) if isinstance(periods, Iterable) else [periods]
     )
     if not wanted:
         raise InputError("no return period is given")
@@ -51,9 +47,7 @@ def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.n
             f"it takes {_WELL_SAMPLED * longest:,.0f} years or more to sample it well"
         )
     if too_long.any():
-        warn(
-            f"return periods of {_listed(chosen[too_long])} years are too long for {years:,} years and are left out"
-        )
+        warn(f"return periods of {_listed(chosen[too_long])} years are left out: too long for {years:,} years")
     chosen = chosen[~too_long]
     if (thin := chosen * _WELL_SAMPLED > years).any():
         warn(f"the levels of {_listed(chosen[thin])} years rest on fewer than {_WELL_SAMPLED} storms each")
@@ -96,9 +90,7 @@ def site_levels(
 
 def rows_by_period(sites: pd.DataFrame, periods: np.ndarray) -> pd.DataFrame:
     rows = sites.loc[sites.index.repeat(len(periods))].reset_index(drop=True)
-    return rows.assign(
-        return_period=np.tile(periods if (periods % 1).any() else periods.astype(int), len(sites))
-    )
+    return rows.assign(return_period=np.tile(periods if (periods % 1).any() else periods.astype(int), len(sites)))
 
 
 def hazard_curve(
@@ -138,9 +130,7 @@ def hazard_curve(
         wind_speed=levels.level.ravel(),
         lower=levels.lower.ravel(),
         upper=levels.upper.ravel(),
-        exceedance_probability=np.tile(
-            empirical.exceedance_probability(periods, exposure_years), len(places)
-        ),
+        exceedance_probability=np.tile(empirical.exceedance_probability(periods, exposure_years), len(places)),
         exposure_years=exposure_years,
         surface=np.where(on_land, "land", "sea").repeat(len(periods)),
         **wind_columns(wind),

@@ -144,9 +144,7 @@ def peak_winds_to_file(
         raise InputError(f"cannot tell the format of {path}: its name must end in .nc or .csv")
     refuse_overwriting(path, sites, tracks)
     with open_storms(tracks, None, None, coefficients) as source:
-        output = (
-            replacing_file(path) if ending == ".csv" else netcdf.writing(path, run_attributes(source, wind))
-        )
+        output = replacing_file(path) if ending == ".csv" else netcdf.writing(path, run_attributes(source, wind))
         with (
             output as target,
             _finding(places, source, wind, workers, progress, Path(path).resolve().parent) as found,

@@ -1,5 +1,6 @@
 """Peaks arrive storm by storm but are wanted site by site, and may not fit in memory: they wait on disk."""
 
+import itertools
 from collections.abc import Iterator
 from typing import IO
 
@@ -51,5 +52,5 @@ class Spool:
         starts = np.array(self._starts)
         part = (starts - starts[:, :1]).sum(axis=0)[:-1] // _PEAKS_PER_READ
         edges = [*np.unique(part, return_index=True)[1], len(part)]
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in itertools.pairwise(edges):
             yield by_site(self._read(starts[:, first], starts[:, end]))

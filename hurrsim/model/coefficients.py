@@ -54,9 +54,7 @@ class CoefficientSet:
     def changed(self, **sections: Mapping[str, Any]) -> "CoefficientSet":
         """A copy with other entries in `model.toml`, as in `changed(counts={"mean": 15})`."""
         model = checked_model(overlaid(self.model.model_dump(), sections), self.name)
-        if model.grid.spacing_deg != self.model.grid.spacing_deg or set(table_names(model)) - set(
-            self.tables
-        ):
+        if model.grid.spacing_deg != self.model.grid.spacing_deg or set(table_names(model)) - set(self.tables):
             raise InputError(f"{self.name}: another grid or form needs other tables; calibrate makes them")
         return dataclasses.replace(self, model=model)
 

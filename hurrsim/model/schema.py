@@ -51,9 +51,7 @@ class Intensity(Section):
     form: Literal["relative", "deepening"] = entry('"relative" (eq. 2.4) or "deepening"')
     relative_humidity: float = entry("of the air around the storm", 0.6, 0.95)
     outflow_temperature_k: float = entry("at the top of the troposphere", 195, 230)
-    coldest_limit_k: float = entry(
-        "over colder water the pressure limit is that of this temperature", 270, 305
-    )
+    coldest_limit_k: float = entry("over colder water the pressure limit is that of this temperature", 270, 305)
     lowest_pressure_hpa: float = entry("no limit is lower than this, however warm the water", 840, 1000)
 
 

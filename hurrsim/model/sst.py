@@ -46,9 +46,7 @@ def write_sst(sst: np.ndarray, path: PathLike, source: str) -> None:
 def read_model_sst(path: Path) -> np.ndarray:
     with netcdf.reading(path) as dataset, netcdf.naming_damage(path):
         if "sst" not in dataset.variables or dataset["sst"].shape != SST_SHAPE:
-            raise InputError(
-                f"{path}: expected sst(month, lat, lon) of shape {SST_SHAPE}, as calibrate writes"
-            )
+            raise InputError(f"{path}: expected sst(month, lat, lon) of shape {SST_SHAPE}, as calibrate writes")
         sst = np.ma.filled(dataset["sst"][:].astype(np.float32), np.nan)
     if not COLDEST_SST - 0.01 <= sst.min() <= sst.max() <= WARMEST_SST + 0.01:
         raise InputError(f"{path}: every temperature must be between {COLDEST_SST:g} and {WARMEST_SST:g} K")

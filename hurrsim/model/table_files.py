@@ -61,9 +61,7 @@ def parse_set_table(name: str, path: Path, text: str, spacing_deg: float) -> pd.
     table = parse_table(path, text, dict.fromkeys(columns, ()), columns)
     if table.other_headings:
         raise InputError(f"{path}: the column '{table.other_headings[0]}' is unknown")
-    frame = pd.DataFrame(
-        {key: table.cells[key] if key == "region" else table.numbers(key) for key in columns}
-    )
+    frame = pd.DataFrame({key: table.cells[key] if key == "region" else table.numbers(key) for key in columns})
     for column in frame.select_dtypes("number"):
         lowest, highest = _RANGES.get(column, _ANY_COEFFICIENT)
         valid = frame[column].between(lowest, highest).to_numpy()

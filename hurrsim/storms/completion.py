@@ -57,14 +57,10 @@ def _interpolated(catalog: Catalog, values: np.ndarray) -> np.ndarray:
 def filled_pressure(catalog: Catalog, fill: PressureFill) -> np.ndarray:
     """From the wind, shifted towards the storm's own measured pressures nearby; without a wind, interpolated."""
     pressure = catalog.central_pressure_hpa.astype(float)
-    unknown = ~np.logical_or.reduceat(
-        np.isfinite(catalog.max_wind) | np.isfinite(pressure), catalog.offsets[:-1]
-    )
+    unknown = ~np.logical_or.reduceat(np.isfinite(catalog.max_wind) | np.isfinite(pressure), catalog.offsets[:-1])
     if unknown.any() and catalog.provenance.get("source") not in ("HURDAT2", "IBTrACS"):
         origin = catalog.provenance.get("source_file", "the catalog")
-        raise InputError(
-            f"{origin}: storm {catalog.storm_id[unknown.argmax()]} has neither pressure nor wind"
-        )
+        raise InputError(f"{origin}: storm {catalog.storm_id[unknown.argmax()]} has neither pressure nor wind")
     wind = np.where(unknown[storm_of_fix(catalog)], _DEPRESSION_WIND, catalog.max_wind)
     typical = AMBIENT_PRESSURE_HPA - fill_terms(wind, catalog.lat) @ np.array([value for _, value in fill])
     estimate = typical + bridged(catalog, pressure - typical, _PRESSURE_MEMORY_HOURS)
@@ -76,9 +72,7 @@ def _filled_size(catalog: Catalog, model: Model) -> dict[str, np.ndarray]:
     deficit, lat = np.maximum(AMBIENT_PRESSURE_HPA - catalog.central_pressure_hpa, 0), catalog.lat
     given, none = catalog.radius_max_wind_km, np.zeros(len(lat))
     departure = np.log(given / size.radius_max_wind_km(model.size, deficit, lat, none))
-    radius = size.radius_max_wind_km(
-        model.size, deficit, lat, bridged(catalog, departure, _SIZE_MEMORY_HOURS)
-    )
+    radius = size.radius_max_wind_km(model.size, deficit, lat, bridged(catalog, departure, _SIZE_MEMORY_HOURS))
     radius = np.where(np.isfinite(given), given, radius)
     departure = catalog.holland_b - size.holland_b(model.size, radius, lat, none)
     holland_b = size.holland_b(model.size, radius, lat, bridged(catalog, departure, _SIZE_MEMORY_HOURS))
@@ -89,9 +83,7 @@ def _filled_size(catalog: Catalog, model: Model) -> dict[str, np.ndarray]:
 def completed(recorded: Catalog, model: Model) -> Catalog:
     """A catalog with a value wherever `recorded` has NaN."""
     flags = sum(np.isnan(getattr(recorded, name)) * flag.value for name, flag in Filled.__members__.items())
-    catalog = dataclasses.replace(
-        recorded, central_pressure_hpa=filled_pressure(recorded, model.pressure_fill)
-    )
+    catalog = dataclasses.replace(recorded, central_pressure_hpa=filled_pressure(recorded, model.pressure_fill))
     catalog = dataclasses.replace(catalog, **_filled_size(catalog, model))
     modelled = max_wind(catalog, model.wind, catalog.over_land)
     wind = np.where(np.isnan(recorded.max_wind), modelled, recorded.max_wind)

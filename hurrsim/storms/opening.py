@@ -24,9 +24,7 @@ TracksLike: TypeAlias = Catalog | PathLike
 DEFAULT_YEARS = 100_000
 
 
-def read_tracks(
-    path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad_rows: bool = False
-) -> Catalog:
+def read_tracks(path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad_rows: bool = False) -> Catalog:
     """Read a catalog, HURDAT2, IBTrACS netCDF or a plain track table; "historical" is the bundled history.
 
     Missing pressure, wind, size and B are estimated with `coefficients` and flagged in `Catalog.filled`.
@@ -57,9 +55,7 @@ def _with_wind_of(source: StormSource, coefficients: SetLike | None) -> StormSou
         source.provenance.get("coefficients_digest", chosen["coefficients_digest"])
         != chosen["coefficients_digest"]
     ):
-        warn(
-            f"the catalog's storms stay as they are; '{chosen['coefficients']}' gives only the [wind] section"
-        )
+        warn(f"the catalog's storms stay as they are; '{chosen['coefficients']}' gives only the [wind] section")
     provenance = {**source.provenance, "wind_coefficients": chosen["wind_coefficients"]}
     return dataclasses.replace(source, provenance=provenance)
 
@@ -69,13 +65,9 @@ def open_storms(
     tracks: TracksLike | None, years: int | None, seed: int | None, coefficients: SetLike | None
 ) -> Iterator[StormSource]:
     if tracks is None:
-        yield simulated_source(
-            DEFAULT_YEARS if years is None else years, seed or 0, coefficients or DEFAULT_SET
-        )
+        yield simulated_source(DEFAULT_YEARS if years is None else years, seed or 0, coefficients or DEFAULT_SET)
     elif years is not None or seed is not None:
-        raise InputError(
-            "the years and the seed belong to a simulation; leave them out when tracks are given"
-        )
+        raise InputError("the years and the seed belong to a simulation; leave them out when tracks are given")
     elif isinstance(tracks, Catalog):
         yield _with_wind_of(in_blocks(tracks), coefficients)
     elif holds_catalog(track_path(tracks)):

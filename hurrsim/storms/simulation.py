@@ -121,7 +121,5 @@ def simulate_to_file(
         simulated_source(years, seed, coefficients),
         Layout(packed=True, id_width=len(_ID_PATTERN)),
     )
-    blocks = run_in_order(
-        lambda index: stored_form(source.block(index), layout), range(source.blocks), workers
-    )
+    blocks = run_in_order(lambda index: stored_form(source.block(index), layout), range(source.blocks), workers)
     return write_blocks(path, source, layout, reporting(blocks, source.blocks, progress))

@@ -45,9 +45,7 @@ def region_of(regions: Regions, lat: float, lon: float) -> int:
 
 
 @formula
-def filling_after(
-    regions: Regions, row: int, landfall_deficit_hpa: float, noise: float, least: float
-) -> Filling:
+def filling_after(regions: Regions, row: int, landfall_deficit_hpa: float, noise: float, least: float) -> Filling:
     """Eq. 2.10, with a floor: as printed, the rate is often negative."""
     rate = regions.a0[row] + regions.a1[row] * landfall_deficit_hpa + regions.sigma[row] * noise
     return Filling(max(rate, least), regions.background_hpa[row])

@@ -40,9 +40,7 @@ def _spread_position(
 
 
 @inlined
-def draw_start(
-    rules: Rules, starts: Starts, land: LandMask, stream: np.uint64
-) -> tuple[Motion, Clock, float]:
+def draw_start(rules: Rules, starts: Starts, land: LandMask, stream: np.uint64) -> tuple[Motion, Clock, float]:
     """The first motion, time and pressure deficit. Date and place come from one row, so the seasons differ."""
     row = first_at_least(starts.cumulative_weight, uniform(stream, Purpose.GENESIS, 0))
     lat, lon = _spread_position(rules, land, starts.lat[row], starts.lon[row], stream)

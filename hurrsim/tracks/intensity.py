@@ -31,9 +31,7 @@ def eased(deficit: float, wanted: float, deepest: float) -> float:
 
 
 @inlined
-def deficit_at_sea(
-    engine: Engine, place: Place, depth: Depth, clock: Clock, sst: float, noise: float
-) -> float:
+def deficit_at_sea(engine: Engine, place: Place, depth: Depth, clock: Clock, sst: float, noise: float) -> float:
     """`sst` is that at the end of the step, and `noise` a standard normal draw."""
     potential, equations = engine.potential, engine.equations
     deepest = at_temperature(potential.deepest, sst)
@@ -43,8 +41,6 @@ def deficit_at_sea(
         change = drawn(equations.deepening, place, mean_terms, terms.deepening_spread_terms(depth), residual)
         wanted = math.exp(min(depth.strength + change, 10.0)) - STRENGTH_OFFSET_HPA
         return max(eased(depth.deficit, wanted, deepest), engine.rules.least_deficit)
-    log_i = drawn(
-        equations.relative_intensity, place, terms.relative_intensity_terms(depth, sst), (1.0,), noise
-    )
+    log_i = drawn(equations.relative_intensity, place, terms.relative_intensity_terms(depth, sst), (1.0,), noise)
     wanted = math.exp(log_i) * at_temperature(potential.span, sst) - at_temperature(potential.moisture, sst)
     return max(min(wanted, deepest), 0.0)

@@ -66,9 +66,7 @@ def _cross_land(
         if ashore and not was_ashore:
             lat, lon = decay.position_at(start, end, hour + 0.5)
             region = decay.region_of(engine.regions, lat, lon)
-            filling = decay.filling_after(
-                engine.regions, region, deficit, noise, engine.rules.least_decay_rate
-            )
+            filling = decay.filling_after(engine.regions, region, deficit, noise, engine.rules.least_decay_rate)
             if landfall_hour == 0:
                 landfall_hour, landfall_deficit = hour, deficit
         deficit = decay.decayed_deficit(deficit, filling, 1.0) if ashore else deficit * sea_growth
@@ -102,9 +100,7 @@ def _live(engine: Engine, stream: np.uint64, fixes: Fixes, fix: int) -> int:
     """Write one storm's fixes from `fix` on, and return where they end."""
     rules = engine.rules
     motion, clock, deficit = draw_start(rules, engine.starts, engine.land, stream)
-    depth = first_depth(
-        engine.potential, deficit, sea_temperature(engine.sst, motion.lat, motion.lon, clock.day)
-    )
+    depth = first_depth(engine.potential, deficit, sea_temperature(engine.sst, motion.lat, motion.lon, clock.day))
     place = locate(motion.lat, motion.lon, rules.spacing, rules.interpolate)
     filling, hour = decay.Filling(0.0, 0.0), int(24.0 * clock.day)
     fix = _record(fixes, fix, hour, motion.lat, motion.lon, deficit)
@@ -118,9 +114,7 @@ def _live(engine: Engine, stream: np.uint64, fixes: Fixes, fix: int) -> int:
         if land_hours == _ALL_HOURS and depth.hours_inland > 0.0:
             deficit = decay.decayed_deficit(depth.deficit, filling, STEP_HOURS)
         else:
-            deficit = deficit_at_sea(
-                engine, place, depth, clock, sst, normal(stream, Purpose.INTENSITY, step)
-            )
+            deficit = deficit_at_sea(engine, place, depth, clock, sst, normal(stream, Purpose.INTENSITY, step))
             if land_hours:
                 noise = normal(stream, Purpose.DECAY, step)
                 crossing = _cross_land(engine, motion, arrival, depth, filling, land_hours, deficit, noise)
@@ -128,9 +122,7 @@ def _live(engine: Engine, stream: np.uint64, fixes: Fixes, fix: int) -> int:
                 if crossing.landfall_hour:
                     # Without this fix, interpolation would weaken a storm hours before it reached the coast.
                     lat, lon = decay.position_at(motion, arrival, crossing.landfall_hour)
-                    fix = _record(
-                        fixes, fix, hour + crossing.landfall_hour, lat, lon, crossing.landfall_deficit
-                    )
+                    fix = _record(fixes, fix, hour + crossing.landfall_hour, lat, lon, crossing.landfall_deficit)
         motion, clock, hour = arrival, later, hour + STEP_HOURS
         depth = deepened(engine.potential, depth, deficit, sst, land_hours)
         place = locate(motion.lat, motion.lon, rules.spacing, rules.interpolate)

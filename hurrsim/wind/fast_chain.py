@@ -132,18 +132,14 @@ def marine_layer(folded: Folded, top: Lanes, stability: Lanes, radius: Lanes) ->
     """`marine_profile`, as the mean wind at the height, the friction velocity and ln(height / roughness)."""
     inverse_layer = maximum(stability / (343.7 * stability + 0.260), 1.0 / HIGHEST_LAYER)
     inverse_square = inverse_layer * inverse_layer
-    rise = (math.log(PROFILE_TOP / 10.0) - (_JET_AT_TOP - JET_STRENGTH * 100.0) * inverse_square) * (
-        1 / KARMAN
-    )
+    rise = (math.log(PROFILE_TOP / 10.0) - (_JET_AT_TOP - JET_STRENGTH * 100.0) * inverse_square) * (1 / KARMAN)
     cap = clip(8.81e-9 * radius + 17.66e-4, 0.0019, 0.0025)
     root_drag = minimum(0.0255 + 0.00078 * top, 0.047)  # a first guess
     root_drag = sqrt(minimum(0.49e-3 + 0.065e-3 * top / (1.0 + root_drag * rise), cap))
     wind_at_10_m = top / (1.0 + root_drag * rise)
     root_drag = sqrt(minimum(0.49e-3 + 0.065e-3 * wind_at_10_m, cap))
     friction = wind_at_10_m * root_drag
-    mean = wind_at_10_m + friction * (folded.sea_log_rise - folded.sea_jet_rise * inverse_square) * (
-        1 / KARMAN
-    )
+    mean = wind_at_10_m + friction * (folded.sea_log_rise - folded.sea_jet_rise * inverse_square) * (1 / KARMAN)
     return mean, friction, folded.sea_log_rise + KARMAN / root_drag + JET_STRENGTH * 100.0 * inverse_square
 
 
@@ -161,9 +157,7 @@ def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes) ->
     friction = clip((drive + jet * (1.0 / 1.8**2)) * (1.0 / log_top), least, most)
     stress = folded.land_drag * gradient
     for _ in range(2):
-        angle = 0.5 * math.pi + arctan(
-            stress / (stress + sqrt(2.0 * stability * folded.mixing_length * friction))
-        )
+        angle = 0.5 * math.pi + arctan(stress / (stress + sqrt(2.0 * stability * folded.mixing_length * friction)))
         friction = clip((drive + jet / (angle * angle)) * (1.0 / log_top), least, most)
     # The jet term at any height follows from its value at the top.
     mean = (friction * folded.land_log_height - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN)
@@ -171,9 +165,7 @@ def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes) ->
 
 
 @inlined
-def equilibrium_wind(
-    folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: float, coriolis: Lanes
-) -> Lanes:
+def equilibrium_wind(folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: float, coriolis: Lanes) -> Lanes:
     """`chain.equilibrium_wind`. Intensity barely depends on the hourly mean, so a typical one stands in."""
     if folded.uses_wmo:
         return mean * wmo_factor
@@ -211,18 +203,12 @@ def transitional_wind(
 
 
 @inlined
-def over_sea(
-    folded: Folded, gradient: Lanes, stability: Lanes, radius: Lanes, coriolis: Lanes
-) -> Equilibrium:
+def over_sea(folded: Folded, gradient: Lanes, stability: Lanes, radius: Lanes, coriolis: Lanes) -> Equilibrium:
     mean, friction, logarithm = marine_layer(folded, wind_at_1000_m(gradient), stability, radius)
-    return Equilibrium(
-        equilibrium_wind(folded, mean, logarithm, folded.wmo_at_sea, coriolis), friction, logarithm
-    )
+    return Equilibrium(equilibrium_wind(folded, mean, logarithm, folded.wmo_at_sea, coriolis), friction, logarithm)
 
 
 @inlined
 def over_land(folded: Folded, gradient: Lanes, stability: Lanes, coriolis: Lanes) -> Equilibrium:
     mean, friction, logarithm = land_layer(folded, wind_at_1000_m(gradient), gradient, stability)
-    return Equilibrium(
-        equilibrium_wind(folded, mean, logarithm, folded.wmo_inland, coriolis), friction, logarithm
-    )
+    return Equilibrium(equilibrium_wind(folded, mean, logarithm, folded.wmo_inland, coriolis), friction, logarithm)

@@ -65,9 +65,7 @@ def transitional_wind(
     """Eqs. 3.19-3.26, held between the two equilibrium winds."""
     change = SMOOTH_TO_ROUGH if upwind.roughness < local.roughness else ROUGH_TO_SMOOTH
     rossby = local.friction_velocity / (coriolis * local.roughness)
-    size = min(
-        abs(math.log(local.roughness / upwind.roughness)) / rossby**change.rossby_power, LARGEST_CHANGE
-    )
+    size = min(abs(math.log(local.roughness / upwind.roughness)) / rossby**change.rossby_power, LARGEST_CHANGE)
     strength = change.scale * size**change.power * duration_weight(change, averaging_time)
     factor = 1.0 + strength * fetch_shape(change, FETCH_ORIGIN + math.exp(progress * FULL_LOGARITHM))
     first_factor = 1.0 + strength * fetch_shape(change, SHORTEST_FETCH)

@@ -44,9 +44,7 @@ def threshold_for(thresholds: np.ndarray, table: int, surface_wind: float) -> La
 
 
 @compiled
-def _sample(
-    folded: Folded, stabilities: np.ndarray, radius: float, coriolis: float, winds: np.ndarray
-) -> None:
+def _sample(folded: Folded, stabilities: np.ndarray, radius: float, coriolis: float, winds: np.ndarray) -> None:
     stability = load(stabilities, 0)
     for row in range(len(_GRADIENTS)):
         gradient = spread(_GRADIENTS[row])

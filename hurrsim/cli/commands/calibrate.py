@@ -35,8 +35,6 @@ def calibrate(
     """
     refuse_overwriting(output / "sst.nc", sst)
     with progress_bar("Calibrating"):
-        fitted = hurrsim.calibrate(
-            best_track, years=years, sst=sst, method=method, skip_bad_rows=skip_bad_rows
-        )
+        fitted = hurrsim.calibrate(best_track, years=years, sst=sst, method=method, skip_bad_rows=skip_bad_rows)
         fitted.save(output)
     tell(f"Wrote {output}: {fitted.model.description}; {fitted.model.counts.mean:g} storms a year")

@@ -12,9 +12,7 @@ from hurrsim.cli.output import progress_bar, tell
 
 def simulate(
     years: Annotated[int, Option(metavar="N", help="Years to simulate.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The catalog to write, as netCDF.")
-    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The catalog to write, as netCDF.")],
     seed: options.Seed = None,
     coefficients: options.Coefficients = None,
     workers: options.Workers = None,

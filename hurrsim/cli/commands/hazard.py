@@ -24,9 +24,7 @@ def hazard(
     site: options.Site = None,
     sites: options.Sites = None,
     return_periods: options.Periods = None,
-    exposure_years: Annotated[
-        float, Option(metavar="N", help="Give the chance of exceedance in N years.")
-    ] = 50,
+    exposure_years: Annotated[float, Option(metavar="N", help="Give the chance of exceedance in N years.")] = 50,
     years: options.Years = None,
     seed: options.Seed = None,
     coefficients: options.Coefficients = None,

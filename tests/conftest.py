@@ -1,0 +1,65 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import hurrsim
+from hurrsim.cli.main import run
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of observations and outside files, which is not part of the repository."""
+    folder = Path(os.environ.get("HURRSIM_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        stop = pytest.fail if "HURRSIM_REFERENCE_DATA" in os.environ else pytest.skip
+        stop(f"no reference data in {folder}; HURRSIM_REFERENCE_DATA names its folder")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def hurdat2(reference):
+    return reference / "tracks" / "hurdat2-1851-2025-02272026.txt.gz"
+
+
+@pytest.fixture(scope="session")
+def best_track(hurdat2):
+    return hurrsim.read_tracks(hurdat2)
+
+
+@pytest.fixture(scope="session")
+def synthetic():
+    return hurrsim.simulate(500, seed=1)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as leaving:
+            run([str(argument) for argument in arguments])
+        return Outcome(leaving.value.code or 0, *capsys.readouterr())
+
+    return command
