@@ -1,0 +1,84 @@
+"""Maps with the coast and the states."""
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from hurrsim.catalog.record import Catalog
+from hurrsim.report.figures import new_figure
+from hurrsim.terrain.boundaries import land_cells, states
+from hurrsim.terrain.gridding import is_grid, rasterised
+from hurrsim.terrain.land import CELLS_PER_DEGREE, over_land
+
+_CELLS_ACROSS = 1100
+
+
+def _degrees(negative: str, positive: str) -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{abs(value):g}°{negative if value < 0 else positive}")
+
+
+def _borders() -> list[np.ndarray]:
+    """The states' outlines where they run over land; the coast is drawn from the finer land mask."""
+    lines = []
+    for ring in shapely.get_parts([state.outline.boundary for state in states()]):
+        points = shapely.get_coordinates(ring.segmentize(0.05))
+        around = [over_land(points[:, 1] + north, points[:, 0] + east) for north, east in 0.04 * np.eye(2)]
+        around += [over_land(points[:, 1] - north, points[:, 0] - east) for north, east in 0.04 * np.eye(2)]
+        lines.append(np.where(np.all(around, axis=0)[:, None], points, np.nan))
+    return lines
+
+
+def basemap(axes: Axes, west: float, south: float, east: float, north: float) -> None:
+    every = max(round(max(east - west, north - south) * CELLS_PER_DEGREE / _CELLS_ACROSS), 1)
+    lat, lon, land = land_cells(west - 0.1, south - 0.1, east + 0.1, north + 0.1, every)
+    if land.any() and min(land.shape) > 1:
+        axes.contourf(lon, lat, land, [0.5, 1.5], colors=["0.93"], zorder=0)
+    if land.any() and not land.all() and min(land.shape) > 1:
+        axes.contour(lon, lat, land, [0.5], colors=["0.2"], linewidths=0.45, zorder=3)
+    axes.add_collection(LineCollection(_borders(), colors="0.35", linewidths=0.35, zorder=3))
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / np.cos(np.radians(0.5 * (south + north))))
+    axes.xaxis.set_major_formatter(_degrees("W", "E"))
+    axes.yaxis.set_major_formatter(_degrees("S", "N"))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.tick_params(labelsize="small")
+
+
+def draw_tracks(axes: Axes, storms: Catalog, **style: object) -> LineCollection:
+    lines = np.split(np.column_stack([storms.lon, storms.lat]), storms.offsets[1:-1])
+    collection = LineCollection(lines, zorder=4)
+    collection.set(**style)
+    return axes.add_collection(collection, autolim=False)  # type: ignore[return-value]
+
+
+def plot_field(
+    lat: np.ndarray, lon: np.ndarray, values: np.ndarray, label: str, title: str, track: Catalog | None = None
+) -> Figure:
+    """Filled contours of a grid, or dots at scattered sites."""
+    lat, lon, values = (np.asarray(array, float) for array in (lat, lon, values))
+    gridded = is_grid(lat, lon)
+    margin = 0.02 * max(np.ptp(lat), np.ptp(lon)) if gridded else 1.0
+    west, south, east, north = lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin
+    shape = (north - south) / (east - west) / np.cos(np.radians(lat.mean()))
+    figure = new_figure(8.0, float(np.clip(6.6 * shape + 0.7, 3.2, 8.5)))
+    axes = figure.add_subplot()
+    basemap(axes, west, south, east, north)
+    lowest, highest = np.nanmin(np.append(values, np.inf)), np.nanmax(np.append(values, 0))
+    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(
+        max(min(lowest, highest) - 1e-3, 0), highest + 1e-3
+    )
+    if gridded:
+        raster = rasterised(lat, lon, _CELLS_ACROSS**2)
+        shown = axes.contourf(raster.lon, raster.lat, raster.of(values), levels, cmap="YlOrRd", zorder=1)
+    else:
+        shown = axes.scatter(  # type: ignore[assignment]
+            lon, lat, c=values, cmap="YlOrRd", vmin=levels[0], vmax=levels[-1], edgecolors="0.2", lw=0.3, zorder=5
+        )
+    if track is not None:
+        draw_tracks(axes, track, color="tab:blue", linewidth=1.3)
+    figure.colorbar(shown, ax=axes, label=label, shrink=0.85)
+    axes.set_title(title.replace("$", r"\$"), fontsize="medium")
+    return figure

@@ -1,0 +1,44 @@
+"""The US states that Atlantic storms reach, and the shore of the land mask."""
+
+import functools
+import json
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
+from hurrsim.core.bundled import bundled
+from hurrsim.terrain import land
+
+
+class State(NamedTuple):
+    name: str
+    code: str
+    outline: shapely.Geometry
+
+
+@functools.cache
+def states() -> list[State]:
+    features = json.loads(bundled("landcover", "states.json").read_text("utf-8"))["features"]
+    return [State(**state["properties"], outline=shape(state["geometry"]).buffer(0)) for state in features]
+
+
+def land_cells(west: float, south: float, east: float, north: float, every: int = 1) -> tuple[np.ndarray, ...]:
+    """The latitudes and longitudes of the mask's cells in a box, and which are land, as [lat, lon]."""
+    axes = []
+    for low, high, first, last in ((south, north, land.SOUTH, land.NORTH), (west, east, land.WEST, land.EAST)):
+        edges = (np.clip([low, high], first, last) - first) * land.CELLS_PER_DEGREE
+        axes.append(np.arange(int(edges[0]), int(np.ceil(edges[1])), every))
+    rows, columns = axes
+    cells = np.unpackbits(land.land_mask().bits[rows], axis=1, bitorder="little")[:, columns]
+    lat, lon = ((axis + 0.5) / land.CELLS_PER_DEGREE for axis in axes)
+    return land.SOUTH + lat, land.WEST + lon, cells.astype(bool)
+
+
+def shore(west: float, south: float, east: float, north: float) -> tuple[np.ndarray, np.ndarray]:
+    """The latitudes and longitudes of the land cells in a box that touch the sea."""
+    lat, lon, cells = land_cells(west, south, east, north)
+    inland = cells[:-2, 1:-1] & cells[2:, 1:-1] & cells[1:-1, :-2] & cells[1:-1, 2:]
+    rows, columns = np.nonzero(cells[1:-1, 1:-1] & ~inland)
+    return lat[rows + 1], lon[columns + 1]

@@ -1,0 +1,1 @@
+"""Catalogs against history, and winds and rain against observations."""
