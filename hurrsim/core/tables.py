@@ -1,26 +1,25 @@
-"""The one reader of users' tables: site lists, track tables and the tables of a coefficient set."""
+"""The one reader of users' tables: site lists, records, track tables and the tables of a coefficient set."""
 
-import csv
-import io
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn, TypeAlias
 
 import numpy as np
 
+from hurrsim.core.delimited import DELIMITERS, NUMBER, checked_rows, rows_of, split_rows
 from hurrsim.core.errors import InputError, suggestion
+from hurrsim.core.text import read_text_or_sheet
 
 Headings: TypeAlias = Mapping[str, Sequence[str]]
 """For each column that a reader knows, the other headings that it may go by."""
 
-_DELIMITERS = ",;\t| "
 _LINES_ABOVE_HEADER = 50
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -29,7 +28,7 @@ def number(text: str) -> float:
     plain = text.strip().lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
     if plain.lower() in _MISSING:
         return math.nan
-    if not _NUMBER.fullmatch(plain) or math.isinf(float(plain)):
+    if not NUMBER.fullmatch(plain) or math.isinf(float(plain)):
         raise ValueError("is not a finite number")
     return float(plain)
 
@@ -48,15 +47,23 @@ class Table:
 
     def numbers(self, column: str, parse: Callable[[str], float] = number, required: bool = True) -> np.ndarray:
         """A column as float64. Unless it is required, NaN stands for a missing cell or column."""
-        values = np.full(len(self.lines), np.nan)
-        for row, cell in enumerate(self.cells.get(column, ())):
+        if column not in self.cells:
+            return np.full(len(self.lines), np.nan)
+        cells = self.cells[column]
+        values = dict.fromkeys(cells, math.nan)
+        has_points = any("." in cell for cell in values)
+        for cell in values:
             try:
-                values[row] = value = parse(cell)
+                values[cell] = parse(cell)
             except ValueError as error:
-                self.refuse(row, f"{column} '{cell[:40]}' {error}")
-            if required and math.isnan(value):
-                self.refuse(row, f"{column} '{cell}' is not a finite number" if cell else f"{column} is missing")
-        return values
+                self.refuse(cells.index(cell), f"{column} '{cell[:40]}' {error}")
+            if required and math.isnan(values[cell]):
+                cause = f"'{cell}' is not a finite number" if cell else "is missing"
+                self.refuse(cells.index(cell), f"{column} {cause}")
+            if has_points and _GROUPED.fullmatch(cell):
+                cause = "has a comma for decimals or for thousands, where other rows have a decimal point"
+                self.refuse(cells.index(cell), f"{column} '{cell}' {cause}")
+        return np.array([values[cell] for cell in cells], float)
 
     def require(self, column: str, valid: np.ndarray, expected: str) -> None:
         if not valid.all():
@@ -73,25 +80,12 @@ def column_names(row: list[str], headings: Headings) -> list[str | None]:
     return [known.get(_simplified(cell)) or known.get(_simplified(_BRACKETED.sub("", cell))) for cell in row]
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, line {line}: not a row of a table ({error})") from None
-
-
 def _find_header(path: Path, text: str, headings: Headings, required: Sequence[str]) -> tuple[str, int, list[str]]:
     """The delimiter, line and cells of the row near the top that names the most of the known columns."""
     candidates = [
         (delimiter, line, row)
-        for delimiter in _DELIMITERS
-        for line, row in itertools.islice(_rows(path, text[:50_000], delimiter), _LINES_ABOVE_HEADER)
+        for delimiter in DELIMITERS
+        for line, row in itertools.islice(split_rows(path, text[:50_000], delimiter), _LINES_ABOVE_HEADER)
     ]
 
     def fit(candidate: tuple[str, int, list[str]]) -> tuple[int, int]:
@@ -114,16 +108,32 @@ def parse_table(path: Path, text: str, headings: Headings, required: Sequence[st
             twins = " and ".join(f"'{cell}'" for cell, known in zip(header, names, strict=True) if known == name)
             raise InputError(f"{path}, line {header_line}: {twins} could each be {name}; rename one")
     table = Table(path, {name: [] for name in names if name}, [], others)
-    for line, row in _rows(path, text, delimiter):
-        is_comment = row[0].startswith("#") and not any(_NUMBER.fullmatch(cell) for cell in row[1:])
+    places = [(names.index(name), cells) for name, cells in table.cells.items()]
+    for line, row in checked_rows(path, text, delimiter):
+        is_comment = row[0].startswith("#") and not any(NUMBER.fullmatch(cell) for cell in row[1:])
         if line <= header_line or row == header or is_comment:
             continue
         if any(row[len(header) :]):
             raise InputError(f"{path}, line {line}: {len(row)} cells under {len(header)} headings")
         table.lines.append(line)
-        for column, cell in itertools.zip_longest(names, row, fillvalue=""):
-            if column:
-                table.cells[column].append(cell)
+        row += [""] * (len(header) - len(row))
+        for place, cells in places:
+            cells.append(row[place])
     if not table.lines:
         raise InputError(f"{path}: the table has a header but no rows")
     return table
+
+
+def has_headings(path: Path, text: str, headings: Headings, required: Sequence[str]) -> bool:
+    return set(required) <= set(column_names(_find_header(path, text, headings, required)[2], headings))
+
+
+def read_table(path: Path, headings: Headings, required: Sequence[str]) -> Table:
+    """`parse_table` for delimited text, or for the sheet of a workbook that has the required columns."""
+    text = read_text_or_sheet(path, lambda sheet: has_headings(path, sheet, headings, required))
+    return parse_table(path, text, headings, required)
+
+
+def read_grid(path: Path) -> list[tuple[int, list[str]]]:
+    """The line and cells of each row that holds anything, for a table whose headings are unknown or absent."""
+    return list(rows_of(path, read_text_or_sheet(path)))

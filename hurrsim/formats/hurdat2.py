@@ -1,7 +1,5 @@
 """The National Hurricane Center's HURDAT2 best track, in each of its layouts."""
 
-import datetime
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,95 +8,75 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.errors import InputError, warn
+from hurrsim.core.delimited import Row, rows_of
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
+from hurrsim.formats.fields import Faults, measure, moment, reach_km
 from hurrsim.formats.fixes import RADII, catalog_from_fixes
 
-_HEADER = re.compile(r"^[ \t]*([A-Z]{2}\d{6})[ \t]*,([^,\n]*),[ \t]*(\d+)[ \t,]*$", re.MULTILINE)
+_SIGNATURE = re.compile(r'^[ \t"]*[A-Z]{2}\d{6}[ "]*([,;\t|])[^,;\t|\n]*\1[ \t"]*\d{1,4}[ ",;\t|]*$', re.MULTILINE)
+_STORM_ID = re.compile(r"[A-Z]{2}\d{6}", re.ASCII)
+_POSITION = re.compile(r"(-?\d+(?:[.,]\d*)?)([NSEW])")
 _FIELDS_BEFORE_RMAX = 20
 
 
 class _Storm(NamedTuple):
-    storm_id: str
-    name: str
-    promised_rows: int
-    line: int
-    rows: list[tuple[int, str]]
+    header: Row
+    rows: list[Row]
 
 
-def is_hurdat2(text: str) -> bool:
-    return bool(_HEADER.search(text[:2000]))
+def is_hurdat2(head: str) -> bool:
+    return bool(_SIGNATURE.search(head))
 
 
-def _storms(path: Path, text: str) -> Iterator[_Storm]:
+def _storms(path: Path, text: str, faults: Faults) -> Iterator[_Storm]:
     storm = None
-    for line, content in enumerate(text.split("\n"), start=1):
-        if header := _HEADER.match(content):
+    for line, fields in rows_of(path, text):
+        while not fields[-1]:
+            fields.pop()
+        if _STORM_ID.fullmatch(fields[0]):
             if storm:
                 yield storm
-            storm = _Storm(header[1], header[2].strip(), int(header[3]), line, [])
-        elif storm and content.strip(" \t,"):
-            storm.rows.append((line, content))
-        elif re.match(r"\s*\d{8}\s*,", content):
-            raise InputError(f"{path}, line {line}: a fix stands before any storm's header")
+            storm = _Storm((line, fields), [])
+        elif storm and not fields[0].startswith("#"):
+            storm.rows.append((line, fields))
+        elif re.fullmatch(r"\d{8}", fields[0]):
+            faults.add(line, "", "a fix stands before any storm's header")
     if storm:
         yield storm
 
 
 def _coordinate(field: str, hemispheres: str, limit: float) -> float:
-    if not re.fullmatch(rf"-?\d+\.?\d*[{hemispheres}]", field) or abs(float(field[:-1])) > limit:
-        raise ValueError(f"'{field}' is not a position")
-    degrees = float(field[:-1]) if field[-1] == hemispheres[0] else -float(field[:-1])
-    return degrees + 360 if degrees < -180 else degrees
+    parts = _POSITION.fullmatch(field)
+    if not parts or parts[2] not in hemispheres or abs(size := float(parts[1].replace(",", "."))) > limit:
+        raise ValueError(f"'{field[:40]}' is not a position")
+    return size if parts[2] == hemispheres[0] else -size
 
 
-def _measure(field: str, meaning: str) -> float:
-    """-99, -999 and 0 all stand for a missing value."""
-    if not re.fullmatch(r"-?\d+", field):
-        raise ValueError(f"the {meaning} '{field}' is not a whole number")
-    return float(field) if int(field) > 0 else math.nan
-
-
-def _reach(field: str) -> float:
-    """Here 0 is a value: the wind does not blow in that quadrant."""
-    return 0.0 if field == "0" else _measure(field, "wind radius") * NAUTICAL_MILE_KM
-
-
-def _fix(row: str) -> dict[str, Any]:
-    fields = [field.strip() for field in row.rstrip(" \t,").split(",")]
+def _fix(fields: list[str]) -> dict[str, Any]:
     if len(fields) - _FIELDS_BEFORE_RMAX not in (0, 1):
         raise ValueError(f"the row has {len(fields)} fields, not 20 or 21")
-    day, clock = fields[0], fields[1].zfill(4)
-    try:
-        time = datetime.datetime.fromisoformat(f"{day}T{clock}")
-    except ValueError:
-        raise ValueError(f"'{day}, {clock}' is not a date and time") from None
-    radius = _measure(fields[-1], "radius") if len(fields) > _FIELDS_BEFORE_RMAX else math.nan
     return {
-        "time": time,
+        "time": moment(fields[0] + (fields[1] and fields[1].zfill(4))),
         "lat": _coordinate(fields[4], "NS", 90),
         "lon": _coordinate(fields[5], "EW", 360),
-        "max_wind": _measure(fields[6], "wind") * KNOT,
-        "central_pressure_hpa": _measure(fields[7], "pressure"),
-        "radius_max_wind_km": radius * NAUTICAL_MILE_KM,
-        **dict(zip(RADII, map(_reach, fields[8:_FIELDS_BEFORE_RMAX]), strict=True)),
+        "max_wind": measure(fields[6], "wind") * KNOT,
+        "central_pressure_hpa": measure(fields[7], "pressure"),
+        "radius_max_wind_km": measure("".join(fields[_FIELDS_BEFORE_RMAX:]), "radius") * NAUTICAL_MILE_KM,
+        **dict(zip(RADII, map(reach_km, fields[8:_FIELDS_BEFORE_RMAX]), strict=True)),
     }
 
 
-def parse_hurdat2(path: Path, text: str, skip_bad_rows: bool) -> Catalog:
-    fixes, faults = [], []
-    for storm in _storms(path, text):
-        shared = {"storm_id": storm.storm_id, "name": storm.name, "year": int(storm.storm_id[4:])}
-        for line, row in storm.rows:
+def parse_hurdat2(path: Path, text: str, faults: Faults) -> Catalog:
+    fixes = []
+    for (header_line, header), rows in _storms(path, text, faults):
+        storm_id, name, count = [*header, "", ""][:3]
+        storm = {"storm_id": storm_id, "name": name, "year": int(storm_id[4:]), "atlantic": storm_id[:2] == "AL"}
+        for line, fields in rows:
             try:
-                fixes.append({**shared, "atlantic": storm.storm_id.startswith("AL"), "line": line, **_fix(row)})
+                fixes.append({**storm, "line": line, **_fix(fields)})
             except ValueError as error:
-                faults.append(f"line {line}, storm {storm.storm_id}: {error}")
-        if len(storm.rows) != storm.promised_rows:
-            count = f"the header counts {storm.promised_rows} rows but {len(storm.rows)} follow"
-            faults.append(f"line {storm.line}, storm {storm.storm_id}: {count}; is the file truncated?")
-    if faults and not skip_bad_rows:
-        raise InputError(f"{path}, {faults[0]} (--skip-bad-rows reads the rest)")
-    if faults:
-        warn(f"{path}: skipped {len(faults):,} fault(s), the first at {faults[0]}")
-    return catalog_from_fixes(path, pd.DataFrame(fixes), "HURDAT2")
+                faults.add(line, storm_id, error)
+        if count.lstrip("0") != str(len(rows)).lstrip("0"):
+            cause = f"the header counts {count[:40] or 'no'} rows but {len(rows)} follow; is the file truncated?"
+            faults.add(header_line, storm_id, cause)
+    return catalog_from_fixes(path, pd.DataFrame(fixes), "HURDAT2", faults)

@@ -10,8 +10,7 @@ import pandas as pd
 
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import PathLike
-from hurrsim.core.tables import column_names, parse_table
-from hurrsim.core.text import read_text
+from hurrsim.core.tables import column_names, read_table
 from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS, latitude, longitude
 from hurrsim.terrain.basin import DESCRIPTION, in_basin
 
@@ -46,7 +45,7 @@ def read_sites(path: PathLike) -> pd.DataFrame:
 
     A site without a name is called by its number in the list.
     """
-    table = parse_table(Path(path), read_text(Path(path)), _HEADINGS, ("lat", "lon"))
+    table = read_table(Path(path), _HEADINGS, ("lat", "lon"))
     names = next((table.cells[heading] for heading in _NAME_HEADINGS if heading in table.cells), [])
     where = [f"{path}, line {line}: " for line in table.lines]
     return _checked(names, table.numbers("lat", latitude), table.numbers("lon", longitude), where)

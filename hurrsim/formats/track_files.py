@@ -1,6 +1,8 @@
 """Recognising a track file by its content."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 from hurrsim.catalog.file import is_catalog
 from hurrsim.catalog.record import Catalog
@@ -8,12 +10,26 @@ from hurrsim.core import netcdf
 from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import PathLike
-from hurrsim.core.text import read_text
+from hurrsim.core.text import read_text_or_sheet
+from hurrsim.formats.atcf import is_atcf, parse_atcf
+from hurrsim.formats.extended_best_track import is_extended_best_track, parse_extended_best_track
+from hurrsim.formats.fields import Faults
 from hurrsim.formats.hurdat2 import is_hurdat2, parse_hurdat2
-from hurrsim.formats.ibtracs import is_ibtracs_netcdf, read_ibtracs_netcdf
-from hurrsim.formats.track_table import parse_track_table
+from hurrsim.formats.ibtracs import is_ibtracs_csv, is_ibtracs_netcdf, parse_ibtracs_csv, read_ibtracs_netcdf
+from hurrsim.formats.storm_text import is_storm_text, parse_storm_text
+from hurrsim.formats.track_table import REQUIRED, is_track_table, parse_track_table
+
+LineParser: TypeAlias = Callable[[Path, str, Faults], Catalog]
 
 HISTORICAL = "historical"
+
+_HEAD = 5000  # characters, within which a format shows itself
+_LINE_FORMATS = (
+    (is_hurdat2, parse_hurdat2),
+    (is_atcf, parse_atcf),
+    (is_extended_best_track, parse_extended_best_track),
+    (is_storm_text, parse_storm_text),
+)
 
 
 def track_path(tracks: PathLike) -> Path:
@@ -29,11 +45,29 @@ def holds_catalog(path: Path) -> bool:
         return is_catalog(dataset)
 
 
+def _line_parser(text: str) -> LineParser | None:
+    return next((parse for is_format, parse in _LINE_FORMATS if is_format(text[:_HEAD])), None)
+
+
+def _is_track_text(path: Path, text: str) -> bool:
+    return bool(_line_parser(text)) or is_ibtracs_csv(text[:_HEAD]) or is_track_table(path, text)
+
+
+def _parse(path: Path, text: str, skip_bad_rows: bool) -> Catalog:
+    if parse := _line_parser(text):
+        return parse(path, text, Faults(path, skip_bad_rows))
+    if is_ibtracs_csv(text[:_HEAD]):
+        return parse_ibtracs_csv(path, text)
+    if is_track_table(path, text):
+        return parse_track_table(path, text)
+    raise InputError(
+        f"{path}: not a catalog, HURDAT2, IBTrACS 4, an ATCF b-deck, the Extended Best Track or STORM, "
+        f"nor a table headed {', '.join(REQUIRED)}"
+    )
+
+
 def read_outside_tracks(path: Path, skip_bad_rows: bool) -> Catalog:
     """Any supported file but a catalog. What it lacks is NaN."""
     if netcdf.is_netcdf(path):
         return read_ibtracs_netcdf(path)
-    text = read_text(path)
-    if is_hurdat2(text):
-        return parse_hurdat2(path, text, skip_bad_rows)
-    return parse_track_table(path, text)
+    return _parse(path, read_text_or_sheet(path, lambda sheet: _is_track_text(path, sheet)), skip_bad_rows)

@@ -1,17 +1,16 @@
 """The plain track table: one row a fix."""
 
-import datetime
-import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.tables import Table, parse_table
+from hurrsim.core.tables import Table, has_headings, parse_table
 from hurrsim.core.units import KNOT
 from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS, latitude, longitude
 from hurrsim.formats.fixes import catalog_from_fixes
+from hurrsim.formats.times import read_times
 
 _HEADINGS = {
     "storm_id": ("storm",),
@@ -25,28 +24,13 @@ _HEADINGS = {
     "year": (),
     "name": ("storm_name",),
 }
-_REQUIRED = ("storm_id", "time", "lat", "lon", "central_pressure_hpa")
+REQUIRED = ("storm_id", "time", "lat", "lon", "central_pressure_hpa")
 _MISSING_CODES = (0, -1, -9, -99, -999, -9999)
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]+(\d\d?)(?![\d]))?")
 
 
-def _time(text: str) -> datetime.datetime:
-    """In UTC. Only a date that starts with the year is safe from being misread."""
-    if parts := _YEAR_FIRST.match(text):
-        year, month, day, hour = parts.groups("0")
-        text = f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{text[parts.end() :]}"
-    time = datetime.datetime.fromisoformat(text.removesuffix("UTC").strip())
-    return time.astimezone(datetime.UTC).replace(tzinfo=None) if time.tzinfo else time
-
-
-def _times(table: Table) -> np.ndarray:
-    times = []
-    for row, cell in enumerate(table.cells["time"]):
-        try:
-            times.append(_time(cell))
-        except (ValueError, OverflowError):
-            table.refuse(row, f"time '{cell[:40]}' is not a time with the year first, like 2005-08-29 12:00")
-    return np.array(times, "datetime64[s]")
+def is_track_table(path: Path, text: str) -> bool:
+    """A position is enough, so that a table which lacks another column is told which."""
+    return has_headings(path, text, _HEADINGS, ("lat", "lon")) or has_headings(path, text, _HEADINGS, REQUIRED[:2])
 
 
 def _measure(table: Table, column: str) -> np.ndarray:
@@ -67,14 +51,14 @@ def _seasons(table: Table, fixes: pd.DataFrame) -> pd.Series:
 
 
 def parse_track_table(path: Path, text: str) -> Catalog:
-    table = parse_table(path, text, _HEADINGS, _REQUIRED)
+    table = parse_table(path, text, _HEADINGS, REQUIRED)
     if "" in table.cells["storm_id"]:
         table.refuse(table.cells["storm_id"].index(""), "storm_id is missing")
     columns = {
         "line": table.lines,
         "storm_id": table.cells["storm_id"],
         "name": table.cells.get("name", ""),
-        "time": _times(table),
+        "time": read_times(table, "time"),
         "lat": table.numbers("lat", latitude),
         "lon": table.numbers("lon", longitude),
         "central_pressure_hpa": _measure(table, "central_pressure_hpa"),

@@ -1,0 +1,62 @@
+"""The sheets of an xlsx workbook as tab-separated text, in which a line's number is that of its row."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from hurrsim.core.errors import InputError
+
+ZIP_MARK = b"PK\x03\x04"
+
+LARGEST_WORKBOOK_MB = 200
+_MOST_CELLS = 20_000_000
+_ROWS_OF_A_SHEET = 1 << 20
+
+
+def _check_archive(path: Path, content: bytes) -> None:
+    """No member unpacks to more than the size that it declares, so their sum is a true bound."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK_MB << 20:
+            raise InputError(f"{path}: it unpacks to more than the limit of {LARGEST_WORKBOOK_MB} MB for xlsx")
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{path}: a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
+
+
+def _lines(path: Path, rows: Iterable[tuple[Any, ...]]) -> Iterator[list[str]]:
+    cells = 0
+    for line, row in enumerate(rows, start=1):
+        cells += len(row)
+        if line > _ROWS_OF_A_SHEET or cells > _MOST_CELLS:
+            raise InputError(f"{path}: a sheet is past the limit of 1,048,576 rows or {_MOST_CELLS:,} cells")
+        yield ["" if cell is None else " ".join(str(cell).splitlines()) for cell in row]
+
+
+def _sheet_text(path: Path, sheet: Any) -> str:
+    sheet.reset_dimensions()  # some programs record a wrong extent, which would cut the table short
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(_lines(path, sheet.values))
+    return text.getvalue()
+
+
+def sheet_texts(path: Path, content: bytes) -> dict[str, str]:
+    """By name, the visible sheets that hold anything. A formula gives the value that was saved with it."""
+    import openpyxl
+
+    try:
+        _check_archive(path, content)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles that it drops
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            texts = {sheet.title: _sheet_text(path, sheet) for sheet in visible}
+    except InputError:
+        raise
+    except Exception as error:  # zip, XML and openpyxl each have their own, and share no base
+        raise InputError(f"{path}: the workbook is truncated or damaged ({error})") from None
+    texts = {name: text for name, text in texts.items() if text.strip('"\t\n ')}
+    if not texts:
+        raise InputError(f"{path}: the workbook is empty")
+    return texts
