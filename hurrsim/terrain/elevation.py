@@ -1,0 +1,23 @@
+"""The height of the ground: 5 arc-minutes, in steps of 28 m, over the area of the land mask."""
+
+import functools
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from hurrsim.core.bundled import bundled
+from hurrsim.terrain.land import SOUTH, WEST
+
+CELLS_PER_DEGREE = 12
+
+
+@functools.cache
+def _heights() -> np.ndarray:
+    with np.load(bundled("landcover", "elevation.npz")) as archive:
+        return archive["metres"]
+
+
+def elevation(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Metres above the sea, bilinear between the centres of cells. The sea, and land below it, are at 0."""
+    row, column = (lat - SOUTH) * CELLS_PER_DEGREE - 0.5, (lon - WEST) * CELLS_PER_DEGREE - 0.5
+    return map_coordinates(_heights(), [row, column], output=float, order=1, mode="nearest")

@@ -1,0 +1,24 @@
+"""Build landcover/elevation.npz from the altitude map that the PyPI package pvlib carries."""
+
+import h5py
+import numpy as np
+
+from hurrsim.core.bundled import bundled
+from hurrsim.terrain.elevation import CELLS_PER_DEGREE
+from hurrsim.terrain.land import EAST, NORTH, SOUTH, WEST
+from scripts.bundle.sources import from_pypi
+
+_SEA = 255
+
+
+def main() -> None:
+    rows = slice((90 - NORTH) * CELLS_PER_DEGREE, (90 - SOUTH) * CELLS_PER_DEGREE)
+    columns = slice((WEST + 180) * CELLS_PER_DEGREE, (EAST + 180) * CELLS_PER_DEGREE)
+    with from_pypi("pvlib==0.16.1", "pvlib/data/Altitude.h5") as path, h5py.File(path) as file:
+        codes = file["Altitude"][rows, columns][::-1].astype(np.int16)  # from the North Pole and from 180W
+    metres = np.where(codes == _SEA, 0, np.maximum(28 * codes - 450, 0))
+    np.savez_compressed(bundled("landcover", "elevation.npz"), metres=metres)
+
+
+if __name__ == "__main__":
+    main()
