@@ -10,10 +10,20 @@ import netCDF4
 import numpy as np
 
 from hurrsim.catalog import packing
-from hurrsim.catalog.record import BY_FIX, MEASURES, RADII_WINDS_KT, Catalog, Filled, check_values, offsets_of
+from hurrsim.catalog.record import (
+    BY_FIX,
+    BY_STORM,
+    MEASURES,
+    RADII_WINDS_KT,
+    Catalog,
+    Filled,
+    check_values,
+    offsets_of,
+)
 from hurrsim.catalog.source import StormSource, block_count, in_blocks, storms_of_block
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
+from hurrsim.core.execution import Progress, part_of, reporting
 from hurrsim.core.files import PathLike
 
 FORMAT_VERSION = 1
@@ -41,6 +51,7 @@ _DESCRIPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 _OWN_ATTRIBUTES = ("Conventions", "featureType", "title", "format_version", "years", "first_year")
+_MOST_FIXES_OF_A_STORM = 100_000
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
 
@@ -130,22 +141,34 @@ def write_blocks(
             return len(dataset.dimensions["storm"])
 
 
+def _layout_of(block: Catalog) -> Layout:
+    return Layout(
+        packing.packs_exactly(block),
+        max(netcdf.text_width(block.storm_id), 1),
+        netcdf.text_width(block.name),
+        bool(block.filled.any()),
+        block.wind_radii_km is not None,
+    )
+
+
+def write_source(path: PathLike, source: StormSource, progress: Progress | None = None) -> int:
+    """Go through the blocks twice: for the smallest layout that loses nothing, and then to write them."""
+
+    def blocks(turn: int) -> Iterator[Catalog]:
+        return reporting(map(source.block, range(source.blocks)), source.blocks, part_of(progress, turn, 2))
+
+    packed, *needs = zip(*map(_layout_of, blocks(0)), strict=True)
+    layout = Layout(all(packed), *map(max, needs))
+    return write_blocks(path, source, layout, (stored_form(block, layout) for block in blocks(1)))
+
+
 def write_catalog(catalog: Catalog, path: PathLike) -> None:
     """Save a catalog as netCDF, losing nothing. `read_tracks` opens it again."""
-    source = in_blocks(catalog)
-    id_width, name_width = (netcdf.text_width(texts) for texts in (catalog.storm_id, catalog.name))
-    layout = Layout(
-        packing.packs_exactly(catalog),
-        max(id_width, 1),
-        name_width,
-        bool(catalog.filled.any()),
-        catalog.wind_radii_km is not None,
-    )
-    write_blocks(path, source, layout, (stored_form(source.block(i), layout) for i in range(source.blocks)))
+    write_source(path, in_blocks(catalog))
 
 
 def is_catalog(dataset: netCDF4.Dataset) -> bool:
-    return "row_size" in dataset.variables
+    return "row_size" in dataset.variables and "site" not in dataset.dimensions
 
 
 def _check_structure(path: Path, dataset: netCDF4.Dataset) -> None:
@@ -155,9 +178,33 @@ def _check_structure(path: Path, dataset: netCDF4.Dataset) -> None:
             raise InputError(f"{path}: a catalog needs the attribute '{attribute}', a positive whole number")
     if dataset.format_version > FORMAT_VERSION:
         raise InputError(f"{path}: catalog format {dataset.format_version} needs a newer hurrsim")
-    for name in ("storm_id", "year", "time", *MEASURES, "over_land"):
-        if _STORED_AS.get(name, name) not in dataset.variables:
-            raise InputError(f"{path}: the catalog has no variable '{_STORED_AS.get(name, name)}'")
+    if not isinstance(getattr(dataset, "first_year", 1), int | np.integer):
+        raise InputError(f"{path}: the attribute 'first_year' must be a whole number")
+    for name in (*BY_STORM, "row_size", *BY_FIX):
+        stored, along = _STORED_AS.get(name, name), "obs" if name in BY_FIX else "storm"
+        if stored not in dataset.variables:
+            if name not in ("name", "filled"):
+                raise InputError(f"{path}: the catalog has no variable '{stored}'")
+        elif dataset[stored].dimensions[: 1 if name in ("storm_id", "name") else None] != (along,):
+            raise InputError(f"{path}: the variable '{stored}' must lie along the dimension '{along}'")
+        elif name in MEASURES and getattr(dataset[stored], "units", None) not in (
+            None,
+            _DESCRIPTIONS[name]["units"],
+        ):
+            raise InputError(f"{path}: the units of '{stored}' must be {_DESCRIPTIONS[name]['units']}")
+
+
+def _block_starts(path: Path, dataset: netCDF4.Dataset) -> np.ndarray:
+    """The first fix of each block, and then the number of fixes."""
+    totals = []
+    for index in range(block_count(len(dataset["row_size"]))):
+        sizes = dataset["row_size"][storms_of_block(index)]
+        if sizes.dtype.kind not in "iu" or ((sizes < 1) | (sizes > _MOST_FIXES_OF_A_STORM)).any():
+            raise InputError(f"{path}: row_size must hold whole numbers from 1 to {_MOST_FIXES_OF_A_STORM:,}")
+        totals.append(sizes.sum(dtype=np.int64))
+    if sum(totals) != len(dataset["time"]):
+        raise InputError(f"{path}: row_size adds up to {sum(totals):,}, not to the number of fixes")
+    return offsets_of(np.array(totals))
 
 
 def _times(path: Path, variable: netCDF4.Variable, counts: np.ndarray) -> np.ndarray:
@@ -203,18 +250,14 @@ def open_catalog(path: Path) -> Iterator[StormSource]:
             _check_structure(path, dataset)
             netcdf.read_plainly(dataset)
             attributes = netcdf.attributes_of(dataset)
-            blocks = block_count(len(dataset["row_size"]))
-            sizes = [dataset["row_size"][storms_of_block(index)].sum() for index in range(blocks)]
-            starts = offsets_of(np.array(sizes))
-            if starts[-1] != len(dataset["time"]):
-                raise InputError(f"{path}: row_size adds up to {starts[-1]:,}, not to the number of fixes")
+            starts = _block_starts(path, dataset)
         span = {
             "years": attributes["years"],
             "first_year": attributes.get("first_year", 1),
             "provenance": {key: value for key, value in attributes.items() if key not in _OWN_ATTRIBUTES},
         }
         yield StormSource(
-            blocks=blocks,
+            blocks=len(starts) - 1,
             block=lambda index: _read_block(path, dataset, storms_of_block(index), starts[index], **span),
             **span,
         )

@@ -95,11 +95,15 @@ class Catalog:
 
     def select_years(self, first: int, last: int) -> "Catalog":
         """The storms from `first` to `last` inclusive, standing for those years alone."""
-        end = self.first_year + self.years - 1
-        if not self.first_year <= first <= last <= end:
-            raise InputError(f"the years {first}-{last} are not within the catalog's {self.first_year}-{end}")
+        check_years(first, last, self.first_year, self.years)
         chosen = self.select((self.year >= first) & (self.year <= last))
         return dataclasses.replace(chosen, first_year=first, years=last - first + 1)
+
+
+def check_years(first: int, last: int, first_year: int, years: int) -> None:
+    end = first_year + years - 1
+    if not first_year <= first <= last <= end:
+        raise InputError(f"the years {first}-{last} are not within the catalog's {first_year}-{end}")
 
 
 def offsets_of(sizes: np.ndarray) -> np.ndarray:
@@ -110,10 +114,17 @@ def storm_of_fix(catalog: Catalog) -> np.ndarray:
     return np.repeat(np.arange(len(catalog)), np.diff(catalog.offsets))
 
 
+def radii_of(catalog: Catalog) -> np.ndarray:
+    """`wind_radii_km`, all unknown if the catalog has none."""
+    if catalog.wind_radii_km is None:
+        return np.full((len(catalog.time), len(RADII_WINDS_KT), len(QUADRANTS)), np.nan, np.float32)
+    return catalog.wind_radii_km
+
+
 def joined(blocks: Sequence[Catalog], first_year: int, years: int) -> Catalog:
-    radii = [block.wind_radii_km for block in blocks if block.wind_radii_km is not None]
+    has_radii = any(block.wind_radii_km is not None for block in blocks)
     return Catalog(
-        wind_radii_km=np.concatenate(radii) if radii else None,
+        wind_radii_km=np.concatenate([radii_of(block) for block in blocks]) if has_radii else None,
         years=years,
         first_year=first_year,
         offsets=offsets_of(np.concatenate([np.diff(block.offsets) for block in blocks])),
@@ -134,6 +145,13 @@ def check_values(catalog: Catalog, origin: object) -> None:
         raise InputError(f"{origin}: every storm needs one fix or more")
     if any(len(getattr(catalog, name)) != catalog.offsets[-1] for name in BY_FIX):
         raise InputError(f"{origin}: the storms' sizes do not add up to the number of fixes")
+    if (
+        outside := (catalog.year < catalog.first_year) | (catalog.year >= catalog.first_year + catalog.years)
+    ).any():
+        span = f"the {catalog.years:,} years from {catalog.first_year} that the catalog stands for"
+        refuse(
+            catalog.offsets[outside.argmax()], f"is of the year {catalog.year[outside.argmax()]}, outside {span}"
+        )
     for name, (lowest, highest) in POSSIBLE.items():
         values = getattr(catalog, name)
         if len(values) and not lowest <= values.min() <= values.max() <= highest:

@@ -11,6 +11,8 @@ from hurrsim.core.execution import Progress, reporting, run_in_order
 
 STORMS_PER_BLOCK = 5000
 
+_FIRST_OBSERVED_YEAR = 1700
+
 
 @dataclass(frozen=True)
 class StormSource:
@@ -25,6 +27,11 @@ class StormSource:
     def whole(self, workers: int | None = 1, progress: Progress | None = None) -> Catalog:
         parts = reporting(run_in_order(self.block, range(self.blocks), workers), self.blocks, progress)
         return joined(list(parts), self.first_year, self.years)
+
+
+def is_synthetic(source: StormSource) -> bool:
+    """Whether its years are counted, and not those of the calendar. A table shows it only by their being early."""
+    return source.provenance.get("source") in ("simulation", "STORM") or source.first_year < _FIRST_OBSERVED_YEAR
 
 
 def block_count(storms: int) -> int:

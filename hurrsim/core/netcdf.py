@@ -1,7 +1,7 @@
 """Opening netCDF files, with failures that name their cause."""
 
 import gzip
-import shutil
+import math
 import tempfile
 import threading
 import zlib
@@ -20,8 +20,13 @@ from hurrsim.core.version import __version__
 # The netCDF library is not safe for two threads at once, even on different files.
 LOCK = threading.RLock()
 
+# A gzipped file may unpack to the larger of a fixed size and a multiple of its own.
+_ALWAYS_UNPACKED_MB, _MOST_PACKING = 500, 50
+
 
 def is_netcdf(path: Path) -> bool:
+    if path.is_fifo() or path.is_char_device():
+        raise InputError(f"{path}: a pipe or device, which cannot be read twice; save it as a file")
     return read_bytes(path, 4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
@@ -30,18 +35,32 @@ def _unpacked(path: Path, stack: ExitStack) -> Path:
         if raw.read(2) != GZIP_MARK:
             return path
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "unpacked.nc"
+    limit = max(_ALWAYS_UNPACKED_MB << 20, _MOST_PACKING * path.stat().st_size)
     with gzip.open(path) as packed, copy.open("wb") as plain:
-        shutil.copyfileobj(packed, plain)
+        while part := packed.read(1 << 20):
+            plain.write(part)
+            if plain.tell() > limit:
+                raise InputError(f"{path}: it unpacks to more than {limit >> 20:,} MB; unpack it to have it read")
     return copy
+
+
+def _refuse_truncated_classic(path: Path, dataset: netCDF4.Dataset, size: int) -> None:
+    """The library reads zeros past the end of a file in the classic format."""
+    if dataset.data_model.startswith("NETCDF3"):
+        needed = sum(math.prod(item.shape) * item.dtype.itemsize for item in dataset.variables.values())
+        if size < needed:
+            raise InputError(
+                f"{path}: the file is truncated: its values take {needed:,} bytes, but it has {size:,}"
+            )
 
 
 @contextmanager
 def naming_damage(path: Path) -> Iterator[None]:
-    """Hold the lock while reading, and say which file failed."""
+    """Hold the lock while reading, and say which file failed. The library raises all of these for damage."""
     try:
         with LOCK:
             yield
-    except (OSError, RuntimeError, EOFError, zlib.error) as error:
+    except (OSError, RuntimeError, EOFError, zlib.error, AttributeError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: the file is truncated or damaged ({cause})") from None
 
@@ -53,8 +72,11 @@ def reading(path: Path) -> Iterator[netCDF4.Dataset]:
         raise InputError(f"{path}: not a netCDF file")
     with ExitStack() as stack:
         with naming_damage(path):
-            dataset = netCDF4.Dataset(_unpacked(path, stack))
+            plain = _unpacked(path, stack)
+            dataset = netCDF4.Dataset(plain)
         try:
+            with naming_damage(path):
+                _refuse_truncated_classic(path, dataset, plain.stat().st_size)
             yield dataset
         finally:
             with LOCK:

@@ -1,5 +1,6 @@
 """The one reader of users' tables: site lists, records, track tables and the tables of a coefficient set."""
 
+import difflib
 import itertools
 import math
 import re
@@ -11,7 +12,7 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 
 from hurrsim.core.delimited import DELIMITERS, NUMBER, checked_rows, rows_of, split_rows
-from hurrsim.core.errors import InputError, suggestion
+from hurrsim.core.errors import InputError, suggestion, warn
 from hurrsim.core.text import read_text_or_sheet
 
 Headings: TypeAlias = Mapping[str, Sequence[str]]
@@ -20,6 +21,7 @@ Headings: TypeAlias = Mapping[str, Sequence[str]]
 _LINES_ABOVE_HEADER = 50
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-"}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_FORMULA = re.compile(r"(?=[=+\-@\t\r])(?![+-]?\d+\.?\d*$)")
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -31,6 +33,11 @@ def number(text: str) -> float:
     if not NUMBER.fullmatch(plain) or math.isinf(float(plain)):
         raise ValueError("is not a finite number")
     return float(plain)
+
+
+def guarded(text: str) -> str:
+    """For a cell of CSV: an apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,18 @@ class Table:
                 cause = "has a comma for decimals or for thousands, where other rows have a decimal point"
                 self.refuse(cells.index(cell), f"{column} '{cell}' {cause}")
         return np.array([values[cell] for cell in cells], float)
+
+    def texts(self, column: str) -> list[str]:
+        """A column as it was before it was `guarded`, and empty texts if there is no such column."""
+        cells = self.cells.get(column, [""] * len(self.lines))
+        return [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell, 1) else cell for cell in cells]
+
+    def warn_of_near_misses(self, headings: Headings) -> None:
+        """An optional column that is misspelt, or in another unit, would otherwise be lost in silence."""
+        absent = [name for name in headings if name not in self.cells]
+        for heading in self.other_headings:
+            if near := difflib.get_close_matches(heading.lower(), absent, n=1, cutoff=0.7):
+                warn(f"{self.path}: the column '{heading}' is not read; one headed '{near[0]}' would be")
 
     def require(self, column: str, valid: np.ndarray, expected: str) -> None:
         if not valid.all():

@@ -64,7 +64,7 @@ def _with_intensity(path: Path, fixes: pd.DataFrame) -> pd.DataFrame:
 
 
 def parse_extended_best_track(path: Path, text: str, faults: Faults) -> Catalog:
-    fixes = []
+    fixes: list[dict[str, Any]] = []
     for line, content in enumerate(map(str.strip, text.split("\n")), start=1):
         storm_id = re.match(r"[A-Z]{2}\d{4,6}", content)
         is_title = not (fixes or storm_id)

@@ -96,8 +96,20 @@ def _storms(fixes: pd.DataFrame) -> dict[str, np.ndarray]:
     }
 
 
-def catalog_from_fixes(path: Path, fixes: pd.DataFrame, source: str, faults: Faults | None = None) -> Catalog:
-    """The columns are storm_id, year, time, lat, lon and any of name, line, atlantic, filled, MEASURES, RADII."""
+def _recorded_span(path: Path, seasons: pd.Series) -> tuple[int, int]:
+    first, last = int(seasons.min()), int(seasons.max())
+    if empty := last - first + 1 - seasons.nunique():
+        warn(f"{path} has no storms in {empty:,} of the years {first}-{last}; a hazard curve counts those as calm")
+    return first, last
+
+
+def catalog_from_fixes(
+    path: Path, fixes: pd.DataFrame, source: str, faults: Faults | None = None, span: tuple[int, int] | None = None
+) -> Catalog:
+    """The columns are storm_id, year, time, lat, lon and any of name, line, atlantic, filled, MEASURES, RADII.
+
+    `span` is the first and last year that they stand for; by default, those of a record that has storms in each.
+    """
     if not fixes.empty:
         absent = {**dict.fromkeys(MEASURES, np.nan), "name": "", "filled": 0}
         fixes = fixes.assign(**{name: value for name, value in absent.items() if name not in fixes})
@@ -108,7 +120,7 @@ def catalog_from_fixes(path: Path, fixes: pd.DataFrame, source: str, faults: Fau
     if fixes.empty:
         raise InputError(f"{path}: the file holds no fixes")
     fixes = _atlantic_only(path, fixes)
-    first_year, last_year = int(fixes.year.min()), int(fixes.year.max())
+    first_year, last_year = span or _recorded_span(path, fixes.year)
     return Catalog(
         years=last_year - first_year + 1,
         first_year=first_year,

@@ -18,6 +18,8 @@ _STORM_ID = re.compile(r"[A-Z]{2}\d{6}", re.ASCII)
 _POSITION = re.compile(r"(-?\d+(?:[.,]\d*)?)([NSEW])")
 _FIELDS_BEFORE_RMAX = 20
 
+TRUNCATED = "is the file truncated?"
+
 
 class _Storm(NamedTuple):
     header: Row
@@ -77,6 +79,6 @@ def parse_hurdat2(path: Path, text: str, faults: Faults) -> Catalog:
             except ValueError as error:
                 faults.add(line, storm_id, error)
         if count.lstrip("0") != str(len(rows)).lstrip("0"):
-            cause = f"the header counts {count[:40] or 'no'} rows but {len(rows)} follow; is the file truncated?"
+            cause = f"the header counts {count[:40] or 'no'} rows but {len(rows)} follow; {TRUNCATED}"
             faults.add(header_line, storm_id, cause)
     return catalog_from_fixes(path, pd.DataFrame(fixes), "HURDAT2", faults)

@@ -20,6 +20,7 @@ _TEXTS = ("usa_atcf_id", "usa_agency", "iflag")
 _NUMBERS = ("usa_lat", "usa_lon", "usa_wind", "usa_pres", "usa_rmw")
 _RADII = {f"usa_{name.removesuffix('_km')}": name for name in RADII}
 _RADII_BY_WIND = ("usa_r34", "usa_r50", "usa_r64")
+_MOST_SLOTS = 20_000_000  # the file of all basins has 5 million
 
 # The first letter of IFLAG says what was interpolated in the US values. Landfalls are often marked V, for some
 # lesser variable, and count as reports.
@@ -133,6 +134,8 @@ def read_ibtracs_netcdf(path: Path) -> Catalog:
         for name in ("numobs", "season", "iso_time", *_BY_STORM, *_TEXTS, *_NUMBERS):
             if name not in dataset.variables:
                 raise InputError(f"{path}: an IBTrACS file needs the variable '{name}'")
+        if max(dataset[name].size for name in ("numobs", *_NUMBERS)) > _MOST_SLOTS:
+            raise InputError(f"{path}: it has room for more than the limit of {_MOST_SLOTS:,} fixes")
         netcdf.read_plainly(dataset)
         try:
             rows = pd.DataFrame(_netcdf_columns(dataset))

@@ -11,6 +11,7 @@ from hurrsim.core import netcdf
 
 FORMAT_VERSION = 1
 
+_FIELDS = {"storm_index": "storm", "wind_speed": "speed", "direction": "direction", "time": "time"}
 _CF_UNITS = {"m/s": "m s-1", "mph": "mile h-1", "kt": "knot", "km/h": "km h-1"}
 
 
@@ -20,26 +21,23 @@ def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.nda
     variable[: len(texts)] = netcdf.characters(texts, width)
 
 
+def _add_values(
+    dataset: netCDF4.Dataset, name: str, dimension: str, values: np.ndarray, **attributes: Any
+) -> None:
+    netcdf.add_variable(dataset, name, values.dtype, (dimension,), **attributes)[:] = values
+
+
 def _describe(dataset: netCDF4.Dataset, sites: pd.DataFrame, storms: Mapping[str, np.ndarray]) -> None:
-    dataset.setncatts(
-        {"featureType": "timeSeries", "title": "hurrsim storm peaks", "format_version": FORMAT_VERSION}
-    )
+    kind = {"featureType": "timeSeries", "title": "hurrsim storm peaks", "format_version": FORMAT_VERSION}
+    dataset.setncatts(kind)
     dataset.createDimension("site", len(sites))
     dataset.createDimension("storm", None)
-    _add_text(
-        dataset,
-        "site_name",
-        "site",
-        np.array(sites.site.tolist(), str),
-        cf_role="timeseries_id",
-        long_name="site",
-    )
+    names = np.array(sites.site.tolist(), str)
+    _add_text(dataset, "site_name", "site", names, cf_role="timeseries_id", long_name="site")
     _add_text(dataset, "storm_id", "storm", storms["storm_id"], long_name="storm identifier")
-    netcdf.add_variable(dataset, "year", "i4", ("storm",), long_name="season or simulated year")[:] = storms[
-        "year"
-    ]
+    _add_values(dataset, "year", "storm", storms["year"].astype(np.int32), long_name="season or simulated year")
     for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
-        netcdf.add_variable(dataset, name, "f8", ("site",), standard_name=meaning, units=units)[:] = sites[name]
+        _add_values(dataset, name, "site", sites[name].to_numpy(float), standard_name=meaning, units=units)
 
 
 def _define_peaks(dataset: netCDF4.Dataset, count: int, wind: str, units: str) -> None:
@@ -67,19 +65,12 @@ def write_peaks(
     with netcdf.LOCK:
         _describe(dataset, sites, storms)
         _define_peaks(dataset, count, dataset.wind, dataset.units)
-    sizes, start = np.zeros(len(sites), np.int64), 0
+    sizes, start = np.zeros(len(sites), np.int32), 0
     for part in filter(len, parts):
         with netcdf.LOCK:
-            for name, field in (
-                ("storm_index", "storm"),
-                ("wind_speed", "speed"),
-                ("direction",) * 2,
-                ("time",) * 2,
-            ):
+            for name, field in _FIELDS.items():
                 dataset[name][start : start + len(part)] = np.ascontiguousarray(part[field])
         sizes += np.bincount(part["site"], minlength=len(sites))
         start += len(part)
     with netcdf.LOCK:
-        netcdf.add_variable(dataset, "row_size", "i4", ("site",), sample_dimension="peak", long_name="peaks")[
-            :
-        ] = sizes
+        _add_values(dataset, "row_size", "site", sizes, sample_dimension="peak", long_name="peaks")

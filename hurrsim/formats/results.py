@@ -7,10 +7,11 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
+from hurrsim.core.tables import guarded
+
 # Decimals by column. Others keep six significant digits, and positions all that they have.
 _DECIMALS = {"wind_speed": 2, "lower": 2, "upper": 2, "direction": 1}
 _EXACT = ("lat", "lon", "return_period")
-_FORMULA_START = r"^(?=[=+\-@\t\r])(?![+-]?\d+\.?\d*$)"
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
@@ -28,13 +29,11 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
     columns = {}
     for name in table.columns.difference(table.select_dtypes(["number", "bool"]).columns):
         position, distinct = pd.factorize(table[name], use_na_sentinel=False)
-        columns[name] = (
-            pd.Series(distinct, dtype=object).str.replace(_FORMULA_START, "'", regex=True).to_numpy()[position]
-        )
+        cells = [guarded(cell) if isinstance(cell, str) else cell for cell in distinct]
+        columns[name] = np.array(cells, object)[position]
     return table.assign(**columns)
 
 
@@ -48,9 +47,8 @@ def write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:
     separator = "\n"
     file.write("[")
     for part in map(rounded, parts):
-        for row in (
-            part.astype(object).where(part.notna() & ~part.isin([np.inf, -np.inf]), None).to_dict("records")
-        ):
+        is_known = part.notna() & ~part.isin([np.inf, -np.inf])
+        for row in part.astype(object).where(is_known, None).to_dict("records"):
             file.write(separator + json.dumps(row, ensure_ascii=False))
             separator = ",\n"
     file.write("\n]\n")

@@ -46,7 +46,7 @@ def read_sites(path: PathLike) -> pd.DataFrame:
     A site without a name is called by its number in the list.
     """
     table = read_table(Path(path), _HEADINGS, ("lat", "lon"))
-    names = next((table.cells[heading] for heading in _NAME_HEADINGS if heading in table.cells), [])
+    names = next((table.texts(heading) for heading in _NAME_HEADINGS if heading in table.cells), [])
     where = [f"{path}, line {line}: " for line in table.lines]
     return _checked(names, table.numbers("lat", latitude), table.numbers("lon", longitude), where)
 

@@ -1,6 +1,7 @@
 """Gridded sea-surface temperature in netCDF: HadISST, COBE, ERSST and their like."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import netCDF4
 import numpy as np
@@ -14,7 +15,8 @@ from hurrsim.model.layout import EAST, NORTH, SOUTH, WEST
 from hurrsim.model.sst import COLDEST_SST, SST_LAT, SST_LON, WARMEST_SST, as_stored
 
 _MARGIN_DEG = 4.0
-_FREEZING_C = -1.8
+_LONGEST_AXIS = 10_000
+_HADISST_ICE, _FREEZING_C = -1000, -1.8
 
 
 def _variable(path: Path, dataset: netCDF4.Dataset, *names: str) -> netCDF4.Variable:
@@ -28,11 +30,14 @@ def _months_and_years(path: Path, dataset: netCDF4.Dataset, dimension: str) -> t
     time = dataset.variables.get(dimension)
     if time is not None and " since " in getattr(time, "units", ""):
         try:
-            dates = netCDF4.num2date(time[:], time.units, getattr(time, "calendar", "standard"))
-            # A month is often stamped at its very start, and an early calendar may put that in the one before.
-            dates = np.array([(date.month - 1 + (date.day > 27), date.year) for date in np.ravel(dates)])
-            return dates[:, 0] % 12, dates[:, 1]
-        except ValueError:
+            dates = np.array(netCDF4.num2date(time[:], time.units, getattr(time, "calendar", "standard")), ndmin=1)
+            # Climatologies stamp the start of a month in the year 1, which a mix of calendars moves to the
+            # end of the month before. In a real year, a stamp at the end of a month belongs to that month.
+            months = np.array(
+                [12 * date.year + date.month - 1 + (date.year < 1583 and date.day > 27) for date in dates]
+            )
+            return months % 12, months // 12
+        except (ValueError, OverflowError):
             pass
     if len(dataset.dimensions[dimension]) != 12:
         raise InputError(f"{path}: '{dimension}' is neither twelve months nor a time with units that are known")
@@ -47,41 +52,55 @@ def _offset_to_kelvin(path: Path, sst: netCDF4.Variable) -> float:
     return ZERO_CELSIUS if unit.startswith("c") else 0.0
 
 
+class _Axis(NamedTuple):
+    """The part of a file's axis that the model needs, in rising order."""
+
+    dimension: str
+    degrees: np.ndarray
+    positions: np.ndarray
+
+
+def _axis(path: Path, variable: netCDF4.Variable, low: float, high: float) -> _Axis:
+    if variable.ndim != 1:
+        raise InputError(f"{path}: the grid must be one of latitudes and longitudes, not curvilinear")
+    if len(variable) > _LONGEST_AXIS:
+        raise InputError(f"{path}: '{variable.name}' has more than the limit of {_LONGEST_AXIS:,} values")
+    degrees, positions = np.unique((np.array(variable[:], float) + 180) % 360 - 180, return_index=True)
+    near = (degrees >= low - _MARGIN_DEG) & (degrees <= high + _MARGIN_DEG)
+    return _Axis(variable.dimensions[0], degrees[near], positions[near])
+
+
+def _field(sst: netCDF4.Variable, lat: _Axis, lon: _Axis, time: str, step: int) -> np.ndarray:
+    """As [lat, lon], and NaN on land."""
+    axes = (lat.dimension, lon.dimension)
+    values = sst[tuple(slice(None) if name in axes else step * (name == time) for name in sst.dimensions)]
+    if sst.dimensions.index(lat.dimension) > sst.dimensions.index(lon.dimension):
+        values = values.T
+    field = np.ma.filled(values[np.ix_(lat.positions, lon.positions)].astype(float), np.nan)
+    return np.where(field == _HADISST_ICE, _FREEZING_C, field)
+
+
 def _monthly_means(
-    path: Path, dataset: netCDF4.Dataset, sst: netCDF4.Variable, axes: tuple[str, str], years: np.ndarray
+    path: Path, dataset: netCDF4.Dataset, sst: netCDF4.Variable, lat: _Axis, lon: _Axis, years: np.ndarray
 ) -> np.ndarray:
-    """As [month, lat, lon] in kelvin, and NaN on land. A series is averaged over those of `years` it has."""
+    """As [month, lat, lon] in kelvin. A series is averaged over those of `years` that it has."""
+    axes = {lat.dimension, lon.dimension}
     others = [name for name in sst.dimensions if name not in axes and len(dataset.dimensions[name]) > 1]
-    if len(others) != 1 or not set(axes) <= set(sst.dimensions):
+    if len(others) != 1 or len(axes.intersection(sst.dimensions)) != 2:
         raise InputError(f"{path}: '{sst.name}' must vary with time, latitude and longitude, and cover 12 months")
     month, year = _months_and_years(path, dataset, others[0])
     used = np.isin(year, years) if len(month) > 12 else np.ones(len(month), bool)
     if len(set(month[used])) < 12:
         raise InputError(f"{path}: it does not have all twelve months within the years to be calibrated")
-    offset, means = _offset_to_kelvin(path, sst), []
-    for wanted in range(12):
-        total, steps = 0.0, np.flatnonzero(used & (month == wanted))
-        for step in steps:
-            index = [slice(None) if name in axes else step * (name == others[0]) for name in sst.dimensions]
-            field = np.ma.filled(sst[tuple(index)].astype(float), np.nan)
-            total += np.where(field == -1000, _FREEZING_C, field)  # HadISST's code for ice
-        means.append(total / len(steps) + offset)
-    is_lat_first = sst.dimensions.index(axes[0]) < sst.dimensions.index(axes[1])
-    return np.array(means) if is_lat_first else np.swapaxes(means, 1, 2)
+    offset, totals = _offset_to_kelvin(path, sst), np.zeros((12, len(lat.degrees), len(lon.degrees)))
+    for step in np.flatnonzero(used):
+        totals[month[step]] += _field(sst, lat, lon, others[0], step)
+    return totals / np.bincount(month[used])[:, None, None] + offset
 
 
-def _on_model_grid(path: Path, lat: np.ndarray, lon: np.ndarray, months: np.ndarray) -> np.ndarray:
-    axes = []
-    for axis, (values, low, high) in enumerate(((lat, SOUTH, NORTH), ((lon + 180) % 360 - 180, WEST, EAST)), 1):
-        ordered, positions = np.unique(values, return_index=True)
-        near = (ordered >= low - _MARGIN_DEG) & (ordered <= high + _MARGIN_DEG)
-        axes.append(ordered[near])
-        months = months.take(positions[near], axis)
-    if min(map(len, axes)) < 2 or axes[0][0] > 10 or axes[0][-1] < 50 or axes[1][0] > -97 or axes[1][-1] < -15:
-        raise InputError(f"{path}: the grid must cover 10N-50N and 97W-15W at least")
-    points = np.meshgrid(
-        *(np.clip(own, *axis[[0, -1]]) for own, axis in zip((SST_LAT, SST_LON), axes, strict=True))
-    )
+def _on_model_grid(axes: tuple[np.ndarray, np.ndarray], months: np.ndarray) -> np.ndarray:
+    lat, lon = axes
+    points = np.meshgrid(np.clip(SST_LAT, lat[0], lat[-1]), np.clip(SST_LON, lon[0], lon[-1]))
     fields = []
     for field in months:
         nearest_sea = distance_transform_edt(np.isnan(field), return_distances=False, return_indices=True)
@@ -93,11 +112,12 @@ def read_sst_file(path: Path, years: np.ndarray) -> np.ndarray:
     """Monthly means on the model's grid, in kelvin. Land takes the value of the nearest sea."""
     with netcdf.reading(path) as dataset, netcdf.naming_damage(path):
         sst = _variable(path, dataset, "sst", "tos", "analysed_sst")
-        lat, lon = _variable(path, dataset, "lat", "latitude"), _variable(path, dataset, "lon", "longitude")
-        if lat.ndim != 1 or lon.ndim != 1:
-            raise InputError(f"{path}: the grid must be one of latitudes and longitudes, not curvilinear")
-        months = _monthly_means(path, dataset, sst, (lat.dimensions[0], lon.dimensions[0]), years)
-        fields = _on_model_grid(path, np.array(lat[:], float), np.array(lon[:], float), months)
+        lat = _axis(path, _variable(path, dataset, "lat", "latitude"), SOUTH, NORTH)
+        lon = _axis(path, _variable(path, dataset, "lon", "longitude"), WEST, EAST)
+        for axis, low, high in ((lat, 10, 50), (lon, -97, -15)):
+            if not ((axis.degrees <= low).any() and (axis.degrees >= high).any()):
+                raise InputError(f"{path}: the grid must cover 10N-50N and 97W-15W at least")
+        fields = _on_model_grid((lat.degrees, lon.degrees), _monthly_means(path, dataset, sst, lat, lon, years))
     if not (fields.min() >= COLDEST_SST and 295 <= fields.max() <= WARMEST_SST):
         found = f"{fields.min():.1f} to {fields.max():.1f} K"
         raise InputError(f"{path}: values of {found} are not the Atlantic's temperatures; are they anomalies?")

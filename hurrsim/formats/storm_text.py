@@ -24,6 +24,7 @@ _SIGNATURE = re.compile(
 
 _NORTH_ATLANTIC = 1
 _STEP_HOURS = 3
+_NEW_YEAR = datetime.datetime.fromisoformat(str(NOMINAL_NEW_YEAR))
 _TEN_MINUTE_OVER_ONE_MINUTE = 0.88  # the factor by which STORM was made from best tracks
 
 
@@ -33,7 +34,7 @@ def is_storm_text(head: str) -> bool:
 
 def _hour(text: str) -> float:
     try:
-        return (datetime.datetime.fromisoformat(text) - NOMINAL_NEW_YEAR.item()).total_seconds() / 3600
+        return (datetime.datetime.fromisoformat(text) - _NEW_YEAR).total_seconds() / 3600
     except (ValueError, TypeError):
         raise ValueError(f"'{text[:40]}' is not a date and time like 2001-09-24 03:00") from None
 
@@ -62,7 +63,7 @@ def _number(name: str, field: str) -> float:
 
 
 def parse_storm_text(path: Path, text: str, faults: Faults) -> Catalog:
-    """STORM gives no day: unless a copy adds dates, a storm starts on the first of its month in the nominal year."""
+    """STORM gives no day: unless a copy adds dates, a storm starts on the first of its month in 2001."""
     read = []
     for line, fields in rows_of(path, text):
         try:
@@ -93,4 +94,5 @@ def parse_storm_text(path: Path, text: str, faults: Faults) -> Catalog:
         "max_wind": measures.wind / _TEN_MINUTE_OVER_ONE_MINUTE,
         "radius_max_wind_km": measures.radius,
     }
-    return catalog_from_fixes(path, pd.DataFrame(fixes), "STORM", faults)
+    span = (int(counts.year.min()), int(counts.year.max())) if read else None
+    return catalog_from_fixes(path, pd.DataFrame(fixes), "STORM", faults, span)

@@ -15,13 +15,14 @@ from hurrsim.formats.atcf import is_atcf, parse_atcf
 from hurrsim.formats.extended_best_track import is_extended_best_track, parse_extended_best_track
 from hurrsim.formats.fields import Faults
 from hurrsim.formats.hurdat2 import is_hurdat2, parse_hurdat2
+from hurrsim.formats.hurdat2_cache import cached_releases
 from hurrsim.formats.ibtracs import is_ibtracs_csv, is_ibtracs_netcdf, parse_ibtracs_csv, read_ibtracs_netcdf
 from hurrsim.formats.storm_text import is_storm_text, parse_storm_text
 from hurrsim.formats.track_table import REQUIRED, is_track_table, parse_track_table
 
 LineParser: TypeAlias = Callable[[Path, str, Faults], Catalog]
 
-HISTORICAL = "historical"
+HISTORICAL, DOWNLOADED = "historical", "hurdat2"
 
 _HEAD = 5000  # characters, within which a format shows itself
 _LINE_FORMATS = (
@@ -33,6 +34,10 @@ _LINE_FORMATS = (
 
 
 def track_path(tracks: PathLike) -> Path:
+    if tracks == DOWNLOADED and not Path(tracks).is_file():
+        if not (releases := cached_releases()):
+            raise InputError(f"'{DOWNLOADED}' is no file, and none is in the cache; run: hurrsim data download")
+        return releases[-1]
     return bundled("catalogs", "historical.nc") if tracks == HISTORICAL else Path(tracks)
 
 

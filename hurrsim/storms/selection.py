@@ -1,0 +1,134 @@
+"""Choosing storms by years, area and intensity, so that their rates stay right."""
+
+import dataclasses
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from hurrsim.catalog.categories import CATEGORY_WINDS
+from hurrsim.catalog.record import POSSIBLE, Catalog, check_years, storm_of_fix
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.errors import InputError, require_between, require_whole
+from hurrsim.core.files import PathLike
+from hurrsim.core.geodesy import destination
+from hurrsim.formats.sites import as_sites
+from hurrsim.storms.opening import TracksLike, open_storms
+from hurrsim.terrain.regions import _drawn_area, _named_area
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which storms are wanted. Each is kept whole if, at some moment, it meets every condition at once.
+
+    Attributes:
+        years: the first and the last. The storms then stand for these years alone.
+        region: the centre is in a state, "eastern-us", a box "W,S,E,N" or the polygons of a GeoJSON file.
+        near: the centre is within a distance of a place, as (lat, lon, km).
+        min_category: on the Saffir-Simpson scale, with 0 for a tropical storm.
+        max_pressure_hpa: the central pressure is this or lower.
+    """
+
+    years: tuple[int, int] | None = None
+    region: PathLike | None = None
+    near: tuple[float, float, float] | None = None
+    min_category: int | None = None
+    max_pressure_hpa: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.years is not None:
+            if np.shape(self.years) != (2,):
+                raise InputError(f"the years are the first and the last, like (1980, 2020), not {self.years!r}")
+            for year in self.years:
+                require_whole("a year", year, 0, 10**9)
+        if self.near is not None:
+            if np.shape(self.near) != (3,):
+                raise InputError(f"near is a latitude, a longitude and a distance in km, not {self.near!r}")
+            if self.region is not None:
+                raise InputError("give the area either as a region or as near a place, not as both")
+            require_between("the distance", self.near[2], 0.1, 3000, "km")
+        if self.min_category is not None:
+            require_whole("the category", self.min_category, 0, len(CATEGORY_WINDS) - 1)
+        if self.max_pressure_hpa is not None:
+            require_between("the pressure", self.max_pressure_hpa, *POSSIBLE["central_pressure_hpa"], "hPa")
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name}={value}" for name, value in vars(self).items() if value is not None)
+
+
+def _area(selection: Selection) -> shapely.Geometry | None:
+    if selection.region is not None:
+        region = os.fspath(selection.region)
+        return _named_area(region) or _drawn_area(region)
+    if selection.near is None:
+        return None
+    _, lat, lon = as_sites(selection.near[:2]).iloc[0]
+    rim = [destination(lat, lon, float(bearing), 1000.0 * selection.near[2]) for bearing in range(360)]
+    return shapely.Polygon(np.fliplr(rim))
+
+
+def _strong_part(catalog: Catalog, following: np.ndarray, selection: Selection) -> tuple[np.ndarray, np.ndarray]:
+    """From and to which share of the way to its `following` fix each fix is strong enough; none if from > to."""
+    margins = []
+    if selection.min_category is not None:
+        margins.append(catalog.max_wind - CATEGORY_WINDS[selection.min_category])
+    if selection.max_pressure_hpa is not None:
+        margins.append(selection.max_pressure_hpa - catalog.central_pressure_hpa.astype(float).round(3))
+    start, end = np.zeros(len(following)), np.ones(len(following))
+    for before in margins:
+        after = before[following]
+        crossing = before / np.where(before == after, 1.0, before - after)
+        start = np.maximum(start, np.where(before >= 0, 0.0, np.where(after >= 0, crossing, 2.0)))
+        end = np.minimum(end, np.where((before >= 0) & (after < 0), crossing, 1.0))
+    return start, end
+
+
+def _touching(area: shapely.Geometry, lines: np.ndarray) -> np.ndarray:
+    """For lines as [line, end, lon and lat]. Few are near enough to need the exact test."""
+    area = shapely.from_wkb(area.wkb)  # threads may not share a prepared geometry
+    shapely.prepare(area)
+    low, high = np.reshape(area.bounds, (2, 2))
+    touches = ((np.maximum(lines[:, 0], lines[:, 1]) >= low) & (np.minimum(lines[:, 0], lines[:, 1]) <= high)).all(
+        1
+    )
+    near = lines[touches]
+    touches[touches] = shapely.intersects(area, shapely.linestrings(near)) | shapely.intersects_xy(
+        area, near[:, 0]
+    )
+    return touches
+
+
+def _selected(catalog: Catalog, selection: Selection, area: shapely.Geometry | None) -> Catalog:
+    """Position and intensity go in straight lines between fixes, so no storm steps over a small area."""
+    following = np.arange(1, len(catalog.time) + 1)
+    following[catalog.offsets[1:] - 1] -= 1
+    start, end = _strong_part(catalog, following, selection)
+    fixes = np.flatnonzero(start <= end)
+    if area is not None:
+        position = np.column_stack([catalog.lon, catalog.lat])
+        here, step = position[fixes], position[following[fixes]] - position[fixes]
+        fixes = fixes[_touching(area, np.stack([here + share[fixes, None] * step for share in (start, end)], 1))]
+    return catalog.select(np.unique(storm_of_fix(catalog)[fixes]))
+
+
+def selected_source(source: StormSource, selection: Selection) -> StormSource:
+    if not str(selection):
+        return source
+    first, last = selection.years or (source.first_year, source.first_year + source.years - 1)
+    check_years(first, last, source.first_year, source.years)
+    area = _area(selection)
+    earlier = source.provenance.get("selection")
+    provenance = {**source.provenance, "selection": f"{earlier}; {selection}" if earlier else str(selection)}
+
+    def block(index: int) -> Catalog:
+        chosen = _selected(source.block(index).select_years(first, last), selection, area)
+        return dataclasses.replace(chosen, provenance=provenance)
+
+    return StormSource(int(last - first + 1), int(first), provenance, source.blocks, block)
+
+
+def select_storms(tracks: TracksLike, selection: Selection) -> Catalog:
+    """The storms of a `Catalog` or a track file that meet the selection. A large file is never whole in memory."""
+    with open_storms(tracks, None, None, None) as source:
+        return selected_source(source, selection).whole()
