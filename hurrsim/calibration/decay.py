@@ -6,7 +6,7 @@ import pandas as pd
 from hurrsim.calibration.history import History
 from hurrsim.core.errors import InputError
 from hurrsim.model.layout import COLUMNS
-from hurrsim.tracks.state import STEP_HOURS
+from hurrsim.tracks.state import FILLING_HOURS, STEP_HOURS
 
 _BOUNDS = ["region", "south", "north", "west", "east"]
 
@@ -32,8 +32,7 @@ _FITTED_REGIONS = [
 
 FEWEST_LANDFALLS = 10
 _LEAST_EXCESS_HPA = 8.0  # of the deficit over the background; below it a rate is mostly rounding
-_HOURS_FITTED = 24
-_HOURS_TO_SETTLE = 36
+_HOURS_TO_SETTLE, _SETTLED_QUANTILE = 36, 0.15
 _BORROWED = 5.0  # a region leans on the whole basin as if that were so many landfalls or fixes of its own
 
 
@@ -68,33 +67,40 @@ def _crossings(history: History, weight: np.ndarray, regions: pd.DataFrame) -> p
 
 
 def _backgrounds(fixes: pd.DataFrame, regions: int) -> np.ndarray:
-    """The deficit that storms keep once they are long ashore."""
+    """The deficit that storms fill towards: a low one among those that they have once they are long ashore."""
     settled = fixes[fixes.hours >= _HOURS_TO_SETTLE]
-    overall = settled.deficit.median() if len(settled) else 0.0
-    own = settled.groupby("region").deficit.agg(["median", "size"]).reindex(range(regions), fill_value=0)
-    return ((own["median"] * own["size"] + overall * _BORROWED) / (own["size"] + _BORROWED)).to_numpy()
+    overall = settled.deficit.quantile(_SETTLED_QUANTILE) if len(settled) else 0.0
+    groups, rows = settled.groupby("region").deficit, range(regions)
+    own, count = (
+        column.reindex(rows, fill_value=0) for column in (groups.quantile(_SETTLED_QUANTILE), groups.size())
+    )
+    return ((own * count + overall * _BORROWED) / (count + _BORROWED)).to_numpy()
 
 
 def _rates(fixes: pd.DataFrame, backgrounds: np.ndarray) -> pd.DataFrame:
-    """For each landfall, the rate that best gives its first day ashore."""
+    """For each landfall, the rate that best gives its first day ashore, and most of all the strong early hours."""
     background = backgrounds[fixes.region]
     fixes = fixes.assign(excess=fixes.landfall_deficit - background, left=fixes.deficit - background)
-    fixes = fixes[(fixes.excess >= _LEAST_EXCESS_HPA) & (fixes.hours <= _HOURS_FITTED)]
+    fixes = fixes[(fixes.excess >= _LEAST_EXCESS_HPA) & (fixes.hours <= FILLING_HOURS)]
     share_left = np.clip(fixes.left / fixes.excess, 0.05, None)
-    fixes = fixes.assign(moment=-fixes.hours * np.log(share_left), square=fixes.hours**2.0)
+    fixes = fixes.assign(moment=-share_left * np.log(share_left), square=share_left * fixes.hours)
     landfalls = fixes.groupby("landfall").agg(
         dict.fromkeys(["region", "landfall_deficit", "excess", "weight", "hours"], "last")
         | {"moment": "sum", "square": "sum"}
     )
     # A weak storm or a short crossing says little: there, a hectopascal of rounding is a large rate.
-    weight = landfalls.weight * landfalls.excess * np.minimum(landfalls.hours / 12, 1) ** 2
+    weight = landfalls.weight * landfalls.excess * np.minimum(landfalls.hours / 6, 1) ** 2
     return landfalls.assign(rate=landfalls.moment / landfalls.square, weight=weight / weight.mean())
 
 
 def _line(landfalls: pd.DataFrame, weight: np.ndarray) -> tuple[float, float, float]:
     design, root = np.column_stack([np.ones(len(weight)), landfalls.landfall_deficit]), np.sqrt(weight)
     line = np.linalg.lstsq(design * root[:, None], landfalls.rate * root)[0]
-    return line[0], line[1], np.sqrt(np.average((landfalls.rate - design @ line) ** 2, weights=weight))
+    if line[1] < 0:  # a few landfalls can tilt the line so that the strongest storms would never fill
+        line = np.array([np.average(landfalls.rate, weights=weight), 0.0])
+    # The scatter of short crossings is mostly that of the sea on either side, which the simulator adds itself.
+    long_ashore = weight * np.minimum(landfalls.hours / FILLING_HOURS, 1) ** 4
+    return line[0], line[1], np.sqrt(np.average((landfalls.rate - design @ line) ** 2, weights=long_ashore))
 
 
 def fitted_decay(history: History, weight: np.ndarray) -> pd.DataFrame:

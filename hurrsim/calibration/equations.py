@@ -1,7 +1,7 @@
 """Fitting the tables that vary with place: motion, intensity at sea and the chance of ending."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,27 +14,28 @@ from hurrsim.model.layout import COLUMNS, EQUATIONS, grid_nodes, in_domain
 from hurrsim.model.schema import Grid
 from hurrsim.tracks import terms
 from hurrsim.tracks.potential import Potential, deepest_deficit
+from hurrsim.tracks.state import FILLING_HOURS, STEP_HOURS, Real
 
 Tables = dict[str, pd.DataFrame]
 
-FEWEST_FIXES = 150
+FEWEST_FIXES = 80
 
 
 class Fitting(NamedTuple):
     """A history with a weight for each fix, and how stiff each table's terms are: by name, or "other"."""
 
-    history: Any
+    history: History
     weight: np.ndarray
     grid: Grid
     potential: Potential
     stiffness: Mapping[str, Mapping[str, float]]
 
 
-def _next(values: np.ndarray) -> np.ndarray:
+def _next(values: Real) -> np.ndarray:
     return np.roll(values, -1)
 
 
-def _regression(
+def regression_on(
     fitting: Fitting, name: str, names: tuple[str, ...], used: np.ndarray, values: tuple
 ) -> Regression:
     motion = fitting.history.motion
@@ -42,12 +43,12 @@ def _regression(
         found = f"{used.sum()} usable six-hourly fixes, and {FEWEST_FIXES} are needed"
         raise InputError(f"too little data to fit {name}.csv: the chosen years have {found}")
     matrix = np.column_stack(np.broadcast_arrays(*values, motion.lat)[:-1])[used]
-    stiffness = fitting.stiffness[name.split("_")[0]]
+    stiffness = fitting.stiffness[name if name in fitting.stiffness else name.split("_")[0]]
     sample = Sample(motion.lat[used], motion.lon[used], fitting.weight[used], matrix)
     return Regression(fitting.grid, sample, [stiffness.get(term, stiffness["other"]) for term in names])
 
 
-def _usable(fitting: Fitting, chosen: np.ndarray) -> np.ndarray:
+def usable(fitting: Fitting, chosen: np.ndarray) -> np.ndarray:
     return chosen & (fitting.weight > 0) & in_domain(fitting.history.motion.lat, fitting.history.motion.lon)
 
 
@@ -64,11 +65,11 @@ def _fit_equation(
     spread_terms: tuple,
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The table, and the residuals in units of their standard deviation."""
-    used, equation = _usable(fitting, chosen), EQUATIONS[name]
-    mean, fitted = _regression(fitting, name, equation.terms, used, mean_terms).least_squares(response[used])
+    used, equation = usable(fitting, chosen), EQUATIONS[name]
+    mean, fitted = regression_on(fitting, name, equation.terms, used, mean_terms).least_squares(response[used])
     residual = response[used] - fitted
     # The mean absolute residual is steadier than the mean square; one factor then restores the variance.
-    spread, typical = _regression(fitting, name, equation.spread_terms, used, spread_terms).least_squares(
+    spread, typical = regression_on(fitting, name, equation.spread_terms, used, spread_terms).least_squares(
         abs(residual)
     )
     typical = np.maximum(typical, 0.2 * abs(residual).mean() + 1e-12)
@@ -82,7 +83,7 @@ def _has_motion(history: History) -> np.ndarray:
     return ~history.is_first & ~history.is_last
 
 
-def _stays_at_sea(history: History) -> np.ndarray:
+def stays_at_sea(history: History) -> np.ndarray:
     return ~history.is_last & (_next(history.land_hours) == 0)
 
 
@@ -117,23 +118,36 @@ def _fit_relative_intensity(fitting: Fitting) -> Tables:
     depth, name = fitting.history.depth, "relative_intensity"
     mean_terms = terms.relative_intensity_terms(depth, _next(depth.sst))
     return {
-        name: _fit_equation(fitting, name, _stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,))[
+        name: _fit_equation(fitting, name, stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,))[
             0
         ]
     }
 
 
+def _noise_table(residuals: np.ndarray, weight: np.ndarray, share_strong: np.ndarray) -> pd.DataFrame:
+    table = pd.DataFrame({"normal": np.arange(-3.5, 3.6, 0.125)})
+    for kind, share in (("weak", 1 - share_strong), ("strong", share_strong)):
+        weights = weight * (share**2 + 1e-6)
+        quantiles = np.quantile(residuals, ndtr(table.normal), weights=weights, method="inverted_cdf")
+        table[kind] = quantiles - np.average(quantiles, weights=np.exp(-0.5 * table.normal**2))
+    return table
+
+
 def _fit_deepening(fitting: Fitting) -> Tables:
-    history, depth = fitting.history, fitting.history.depth
-    chosen, sst = _stays_at_sea(history), _next(depth.sst)
-    mean_terms = terms.deepening_terms(depth, history.clock, sst, deepest_deficit(fitting.potential, sst))
-    spread_terms = terms.deepening_spread_terms(depth)
-    table, residuals = _fit_equation(fitting, "deepening", chosen, _next(depth.change), mean_terms, spread_terms)
-    normal = np.arange(-3.5, 3.6, 0.125)
-    weights = fitting.weight[_usable(fitting, chosen)]
-    quantiles = np.quantile(residuals, ndtr(normal), weights=weights, method="inverted_cdf")
-    quantiles -= np.average(quantiles, weights=np.exp(-0.5 * normal**2))
-    return {"deepening": table, "deepening_noise": pd.DataFrame({"normal": normal, "residual": quantiles})}
+    history, motion, depth = fitting.history, fitting.history.motion, fitting.history.depth
+    chosen, sst, change = stays_at_sea(history), _next(depth.sst), _next(depth.strength) - depth.strength
+    mean_terms = terms.deepening_terms(motion, depth, history.clock, sst, deepest_deficit(fitting.potential, sst))
+    spread_terms, used = terms.deepening_spread_terms(depth), usable(fitting, chosen)
+    at_sea, residuals = _fit_equation(fitting, "deepening", chosen, change, mean_terms, spread_terms)
+    inland = ~history.is_last & (_next(depth.hours_inland) >= FILLING_HOURS + STEP_HOURS)
+    inland_terms = terms.inland_terms(motion, depth)
+    return {
+        "deepening": at_sea,
+        "deepening_noise": _noise_table(
+            residuals, fitting.weight[used], np.asarray(terms.share_strong(depth))[used]
+        ),
+        "deepening_inland": _fit_equation(fitting, "deepening_inland", inland, change, inland_terms, (1.0,))[0],
+    }
 
 
 def _fit_ending(fitting: Fitting) -> Tables:
@@ -143,8 +157,8 @@ def _fit_ending(fitting: Fitting) -> Tables:
         ("ending_at_sea", ~ashore, terms.sea_ending_terms(history.depth, history.clock)),
         ("ending_on_land", ashore, terms.land_ending_terms(history.depth, history.clock)),
     ):
-        used = _usable(fitting, chosen & ~history.is_first)
-        regression = _regression(fitting, name, EQUATIONS[name].terms, used, values)
+        used = usable(fitting, chosen & ~history.is_first)
+        regression = regression_on(fitting, name, EQUATIONS[name].terms, used, values)
         if not history.is_last[used].any():
             raise InputError(f"too little data to fit {name}.csv: no storm of the chosen years ends there")
         tables[name] = _frame(fitting, name, regression.logistic(history.is_last[used]))

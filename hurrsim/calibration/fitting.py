@@ -1,5 +1,6 @@
 """From a best track to a coefficient set."""
 
+import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from hurrsim.calibration import years as record_years
+from hurrsim.calibration.closing import closed_loop
 from hurrsim.calibration.decay import fitted_decay, published_decay
 from hurrsim.calibration.equations import FITS, Fitting
 from hurrsim.calibration.history import History, replay, synoptic_fixes
@@ -74,6 +76,16 @@ def _genesis_table(history: History, weight: np.ndarray, speed_limit: float) -> 
     return pd.DataFrame(columns)[used]
 
 
+def _as_stored(coefficients: CoefficientSet) -> CoefficientSet:
+    """Passing through their text makes the tables exactly what a saved set would hold."""
+    spacing = coefficients.model.grid.spacing_deg
+    tables = {
+        name: parse_set_table(name, Path(f"the fitted {name}.csv"), table_text(table, _DIGITS), spacing)
+        for name, table in coefficients.tables.items()
+    }
+    return dataclasses.replace(coefficients, tables=tables)
+
+
 def fit_set(
     record: Catalog, years: np.ndarray, sst: np.ndarray, method: Method, origin: Mapping[str, str]
 ) -> CoefficientSet:
@@ -98,25 +110,17 @@ def fit_set(
     }
     model = checked_model({**settings, **fitted}, "the calibration")
     weight = rates[history.storm]
-    # Where a storm went was recorded well before how many there were, so motion draws on the earliest years too.
-    motion_weight = record_years.storm_rates(record, years, 0 if corrects else None)[history.storm]
-    tables = {}
-    for form, weights in (
-        (model.motion.form, motion_weight),
-        (model.intensity.form, weight),
-        (model.ending.form, weight),
-    ):
-        tables |= FITS[form](Fitting(history, weights, model.grid, potential, method.stiffness))
+    fitting = Fitting(history, weight, model.grid, potential, method.stiffness)
+    tables: dict[str, pd.DataFrame] = {}
+    for form in (model.motion.form, model.intensity.form, model.ending.form):
+        tables |= FITS[form](fitting)
     tables["genesis"] = _genesis_table(history, weight, model.motion.speed_limit)
     tables["decay"] = fitted_decay(history, weight) if method.fits_decay else published_decay()
-    # Passing through their text makes the tables exactly what a saved set would hold.
-    stored = {
-        name: parse_set_table(
-            name, Path(f"the fitted {name}.csv"), table_text(table, _DIGITS), model.grid.spacing_deg
-        )
-        for name, table in tables.items()
-    }
-    return CoefficientSet("calibrated", model, stored, sst)
+    coefficients = _as_stored(CoefficientSet("calibrated", model, tables, sst))
+    if method.closes_loop:
+        satellite_weight = record_years.storm_rates(record, counted, None)[history.storm]
+        coefficients = _as_stored(closed_loop(coefficients, fitting, satellite_weight))
+    return coefficients
 
 
 def calibrate(

@@ -14,6 +14,7 @@ class Method(NamedTuple):
     stiffness: Mapping[str, Mapping[str, float]]
     corrects_undercount: bool
     fits_decay: bool
+    closes_loop: bool
 
 
 _THESIS = {
@@ -75,12 +76,15 @@ METHODS = {
         "hurrsim's own track model",
         overlaid(_THESIS, _OURS),
         stiffness={
-            "velocity": {"constant": 10.0, "sigma": 100.0, "sigma_speed": 1000.0, "other": 1000.0},
-            "deepening": {"constant": 30.0, "strength": 300.0, "sigma": 100.0, "other": 1000.0},
+            "velocity": {"constant": 2.0, "sigma": 100.0, "sigma_speed": 1000.0, "other": 100.0},
+            "deepening": {"constant": 10.0, "strength": 100.0, "sigma": 100.0, "other": 1000.0},
+            "deepening_inland": {"constant": 10.0, "other": 100.0},
+            "closing": {"other": 10.0},
             "ending": {"constant": 1.0, "other": 30.0},
         },
         corrects_undercount=True,
         fits_decay=True,
+        closes_loop=True,
     ),
     "rawal2019": Method(
         "The track model of Rawal (2019)",
@@ -88,5 +92,6 @@ METHODS = {
         stiffness={"speed": _BORROWING, "heading": _BORROWING, "relative": _BORROWING},
         corrects_undercount=False,
         fits_decay=False,
+        closes_loop=False,
     ),
 }

@@ -34,6 +34,28 @@ _VELOCITY = Equation(
     ),
     ("sigma", "sigma_speed"),
 )
+_DEEPENING = Equation(
+    (
+        "constant",
+        "strength",
+        "strength_squared",
+        "hurricane",
+        "change",
+        "change_strength",
+        "earlier_change",
+        "sst",
+        "sst_strength",
+        "nearness",
+        "youth",
+        "youth_strength",
+        "fallen",
+        "recovery",
+        "north",
+        "east_strength",
+        "season_squared",
+    ),
+    ("sigma", "sigma_strength", "sigma_strength_squared"),
+)
 _ENDING = ("constant", "strength", "weakness", "fallen", "youth")
 
 EQUATIONS = {
@@ -44,10 +66,8 @@ EQUATIONS = {
     "velocity_east": _VELOCITY,
     "velocity_north": _VELOCITY,
     "relative_intensity": Equation(("constant", "log_i", "log_i_lag_1", "log_i_lag_2", "sst", "sst_change")),
-    "deepening": Equation(
-        ("constant", "strength", "change", "earlier_change", "sst", "nearness", "youth", "fallen"),
-        ("sigma", "sigma_strength"),
-    ),
+    "deepening": _DEEPENING,
+    "deepening_inland": Equation(("constant", "strength", "strength_squared", "east", "north"), ("sigma",)),
     "ending_at_sea": Equation((*_ENDING, "change"), ()),
     "ending_on_land": Equation((*_ENDING, "inland"), ()),
 }
@@ -56,7 +76,7 @@ _TABLES_OF_FORM = {
     "speed-heading": ("speed_westbound", "speed_eastbound", "heading_westbound", "heading_eastbound"),
     "velocity": ("velocity_east", "velocity_north"),
     "relative": ("relative_intensity",),
-    "deepening": ("deepening", "deepening_noise"),
+    "deepening": ("deepening", "deepening_noise", "deepening_inland"),
     "limits": (),
     "chance": ("ending_at_sea", "ending_on_land"),
 }
@@ -64,7 +84,7 @@ _TABLES_OF_FORM = {
 COLUMNS = {
     "genesis": ("day_of_year", "lat", "lon", "speed", "heading_deg", "deficit_hpa", "weight"),
     "decay": ("region", "south", "north", "west", "east", "a0", "a1", "sigma", "background_hpa"),
-    "deepening_noise": ("normal", "residual"),
+    "deepening_noise": ("normal", "weak", "strong"),
     **{name: ("lat", "lon", *equation.terms, *equation.spread_terms) for name, equation in EQUATIONS.items()},
 }
 

@@ -67,6 +67,7 @@ class Equations(NamedTuple):
     velocity_north: np.ndarray
     relative_intensity: np.ndarray
     deepening: np.ndarray
+    deepening_inland: np.ndarray
     ending_at_sea: np.ndarray
     ending_on_land: np.ndarray
 
@@ -129,10 +130,12 @@ def _equation(coefficients: CoefficientSet, name: str) -> np.ndarray:
 
 
 def _noise(coefficients: CoefficientSet) -> np.ndarray:
-    """The residual at even steps of a standard normal draw."""
+    """The residual at even steps of a standard normal draw, as [weak or strong, step]."""
     normal = np.arange(-NOISE_REACH, NOISE_REACH + 2 * NOISE_STEP, NOISE_STEP)
     table = coefficients.tables.get("deepening_noise")
-    return normal if table is None else np.interp(normal, table.normal, table.residual)
+    return np.array(
+        [normal if table is None else np.interp(normal, table.normal, table[kind]) for kind in ("weak", "strong")]
+    )
 
 
 def build_engine(coefficients: CoefficientSet) -> Engine:

@@ -1,4 +1,4 @@
-"""The pressure deficit after six hours at sea (Rawal 2019, section 2.4)."""
+"""The pressure deficit after six hours at sea, or far inland (Rawal 2019, section 2.4)."""
 
 import math
 
@@ -10,15 +10,17 @@ from hurrsim.tracks.engine import NOISE_REACH, NOISE_STEP, Engine
 from hurrsim.tracks.fields import Place
 from hurrsim.tracks.motion import drawn
 from hurrsim.tracks.potential import at_temperature
-from hurrsim.tracks.state import STRENGTH_OFFSET_HPA, Clock, Depth
+from hurrsim.tracks.state import STRENGTH_OFFSET_HPA, Clock, Depth, Motion
 
 
 @inlined
-def _shaped(residuals: np.ndarray, normal: float) -> float:
+def _shaped(residuals: np.ndarray, share_strong: float, normal: float) -> float:
     """A normal draw turned into one with the skew and the tails of history's residuals."""
     position = (min(max(normal, -NOISE_REACH), NOISE_REACH) + NOISE_REACH) / NOISE_STEP
     row = int(position)
-    return residuals[row] + (position - row) * (residuals[row + 1] - residuals[row])
+    below = residuals[0, row] + share_strong * (residuals[1, row] - residuals[0, row])
+    above = residuals[0, row + 1] + share_strong * (residuals[1, row + 1] - residuals[0, row + 1])
+    return below + (position - row) * (above - below)
 
 
 @inlined
@@ -31,16 +33,29 @@ def eased(deficit: float, wanted: float, deepest: float) -> float:
 
 
 @inlined
-def deficit_at_sea(engine: Engine, place: Place, depth: Depth, clock: Clock, sst: float, noise: float) -> float:
+def _changed(engine: Engine, depth: Depth, change: float, deepest: float) -> float:
+    wanted = math.exp(min(depth.strength + change, 10.0)) - STRENGTH_OFFSET_HPA
+    return max(eased(depth.deficit, wanted, deepest), engine.rules.least_deficit)
+
+
+@inlined
+def deficit_inland(engine: Engine, place: Place, motion: Motion, depth: Depth, noise: float) -> float:
+    change = drawn(engine.equations.deepening_inland, place, terms.inland_terms(motion, depth), (1.0,), noise)
+    return _changed(engine, depth, change, engine.potential.deepest[0])
+
+
+@inlined
+def deficit_at_sea(
+    engine: Engine, place: Place, motion: Motion, depth: Depth, clock: Clock, sst: float, noise: float
+) -> float:
     """`sst` is that at the end of the step, and `noise` a standard normal draw."""
     potential, equations = engine.potential, engine.equations
     deepest = at_temperature(potential.deepest, sst)
     if engine.rules.uses_deepening:
-        mean_terms = terms.deepening_terms(depth, clock, sst, deepest)
-        residual = _shaped(engine.deepening_noise, noise)
+        mean_terms = terms.deepening_terms(motion, depth, clock, sst, deepest)
+        residual = _shaped(engine.deepening_noise, terms.share_strong(depth), noise)
         change = drawn(equations.deepening, place, mean_terms, terms.deepening_spread_terms(depth), residual)
-        wanted = math.exp(min(depth.strength + change, 10.0)) - STRENGTH_OFFSET_HPA
-        return max(eased(depth.deficit, wanted, deepest), engine.rules.least_deficit)
+        return _changed(engine, depth, change, deepest)
     log_i = drawn(equations.relative_intensity, place, terms.relative_intensity_terms(depth, sst), (1.0,), noise)
     wanted = math.exp(log_i) * at_temperature(potential.span, sst) - at_temperature(potential.moisture, sst)
     return max(min(wanted, deepest), 0.0)

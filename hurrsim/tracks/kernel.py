@@ -12,9 +12,19 @@ from hurrsim.tracks import decay, terms
 from hurrsim.tracks.engine import Engine, Purpose
 from hurrsim.tracks.fields import Place, evaluate, locate, sea_temperature
 from hurrsim.tracks.genesis import draw_start, first_at_least
-from hurrsim.tracks.intensity import deficit_at_sea
+from hurrsim.tracks.intensity import deficit_at_sea, deficit_inland
 from hurrsim.tracks.motion import next_velocity
-from hurrsim.tracks.state import STEP_HOURS, Clock, Depth, Motion, deepened, first_depth, moved, ticked
+from hurrsim.tracks.state import (
+    FILLING_HOURS,
+    STEP_HOURS,
+    Clock,
+    Depth,
+    Motion,
+    deepened,
+    first_depth,
+    moved,
+    ticked,
+)
 
 HOURS_PER_YEAR = 8760
 _ALL_HOURS = (1 << STEP_HOURS) - 1
@@ -111,10 +121,13 @@ def _live(engine: Engine, stream: np.uint64, fixes: Fixes, fix: int) -> int:
             break
         sst = sea_temperature(engine.sst, arrival.lat, arrival.lon, later.day)
         land_hours = decay.hours_over_land(engine.land, motion, arrival)
-        if land_hours == _ALL_HOURS and depth.hours_inland > 0.0:
+        noise = normal(stream, Purpose.INTENSITY, step)
+        if land_hours == _ALL_HOURS and rules.uses_deepening and depth.hours_inland >= FILLING_HOURS:
+            deficit = deficit_inland(engine, place, motion, depth, noise)
+        elif land_hours == _ALL_HOURS and depth.hours_inland > 0.0:
             deficit = decay.decayed_deficit(depth.deficit, filling, STEP_HOURS)
         else:
-            deficit = deficit_at_sea(engine, place, depth, clock, sst, normal(stream, Purpose.INTENSITY, step))
+            deficit = deficit_at_sea(engine, place, motion, depth, clock, sst, noise)
             if land_hours:
                 noise = normal(stream, Purpose.DECAY, step)
                 crossing = _cross_land(engine, motion, arrival, depth, filling, land_hours, deficit, noise)

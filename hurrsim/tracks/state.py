@@ -4,7 +4,7 @@ Calibration replays recorded storms through these same functions, so both sides 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,46 +13,55 @@ from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.tracks.fields import DAYS_PER_YEAR
 from hurrsim.tracks.potential import Potential, at_temperature
 
+Real: TypeAlias = Any
+"""A number in the simulator, and an array of them in calibration."""
+
 STEP_HOURS = 6
+FILLING_HOURS = 24  # how long after landfall a fitted rate of filling holds
 DEGREES_PER_STEP = math.degrees(3600.0 * STEP_HOURS / EARTH_RADIUS)  # at 1 m/s
 
 # Added to the deficit before its logarithm, so that a hectopascal counts for little in a weak storm.
 STRENGTH_OFFSET_HPA = 10.0
 
 _MEAN_MOTION_WEIGHT = 0.2  # of each new step: a memory of about a day
+_RECOVERY_KEPT = 0.7
 
 
 class Motion(NamedTuple):
     """Position, and the velocity in m/s of the step that led there."""
 
-    lat: float
-    lon: float
-    east: float
-    north: float
-    east_change: float
-    north_change: float
-    east_mean: float
-    north_mean: float
+    lat: Real
+    lon: Real
+    east: Real
+    north: Real
+    east_change: Real
+    north_change: Real
+    east_mean: Real
+    north_mean: Real
 
 
 class Depth(NamedTuple):
-    """Intensity and its recent past. A step that touches land wipes the memory of changes."""
+    """Intensity and its recent past. A step that touches land wipes the memory of changes.
 
-    deficit: float
-    strength: float
-    change: float
-    earlier_change: float
-    peak_strength: float
-    log_i: float
-    log_i_lag_1: float
-    log_i_lag_2: float
-    sst: float
-    hours_inland: float
+    `recovery` is 1 after such a step, and fades at sea.
+    """
+
+    deficit: Real
+    strength: Real
+    change: Real
+    earlier_change: Real
+    peak_strength: Real
+    log_i: Real
+    log_i_lag_1: Real
+    log_i_lag_2: Real
+    sst: Real
+    hours_inland: Real
+    recovery: Real
 
 
 class Clock(NamedTuple):
-    day: float
-    age_days: float
+    day: Real
+    age_days: Real
 
 
 @formula
@@ -67,7 +76,7 @@ def log_relative_intensity(potential: Potential, deficit: float, sst: float) -> 
 
 
 @formula
-def step_velocity(lat: float, lon: float, to_lat: float, to_lon: float) -> tuple[float, float]:
+def step_velocity(lat: Real, lon: Real, to_lat: Real, to_lon: Real) -> tuple[Real, Real]:
     """The east and north velocity that `moved` needs to go from one point to another."""
     east = (to_lon - lon) * np.cos(np.radians(0.5 * (lat + to_lat)))
     return east / DEGREES_PER_STEP, (to_lat - lat) / DEGREES_PER_STEP
@@ -96,7 +105,7 @@ def moved(motion: Motion, east: float, north: float) -> Motion:
 @formula
 def first_depth(potential: Potential, deficit: float, sst: float) -> Depth:
     strength, log_i = strength_of(deficit), log_relative_intensity(potential, deficit, sst)
-    return Depth(deficit, strength, 0.0, 0.0, strength, log_i, log_i, log_i, sst, 0.0)
+    return Depth(deficit, strength, 0.0, 0.0, strength, log_i, log_i, log_i, sst, 0.0, 0.0)
 
 
 @formula
@@ -105,14 +114,24 @@ def deepened(potential: Potential, depth: Depth, deficit: float, sst: float, lan
     strength, log_i = strength_of(deficit), log_relative_intensity(potential, deficit, sst)
     peak = max(depth.peak_strength, strength)
     if land_hours == 0:
-        change = strength - depth.strength
+        change, recovery = strength - depth.strength, _RECOVERY_KEPT * depth.recovery
         return Depth(
-            deficit, strength, change, depth.change, peak, log_i, depth.log_i, depth.log_i_lag_1, sst, 0.0
+            deficit,
+            strength,
+            change,
+            depth.change,
+            peak,
+            log_i,
+            depth.log_i,
+            depth.log_i_lag_1,
+            sst,
+            0.0,
+            recovery,
         )
     inland = depth.hours_inland
     for hour in range(STEP_HOURS):
         inland = inland + 1.0 if land_hours >> hour & 1 else 0.0
-    return Depth(deficit, strength, 0.0, 0.0, peak, log_i, log_i, log_i, sst, inland)
+    return Depth(deficit, strength, 0.0, 0.0, peak, log_i, log_i, log_i, sst, inland, 1.0)
 
 
 @formula

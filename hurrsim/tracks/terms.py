@@ -7,7 +7,7 @@ import numpy as np
 
 from hurrsim.core.compiling import formula
 from hurrsim.tracks.fields import DAYS_PER_YEAR
-from hurrsim.tracks.state import Clock, Depth, Motion
+from hurrsim.tracks.state import Clock, Depth, Motion, Real
 
 Terms = tuple[float, ...]
 
@@ -17,6 +17,7 @@ SLOWEST = 0.25  # m/s; about what positions in tenths of a degree resolve
 _MID_SEASON_DAY = 252.0
 _TYPICAL_STRENGTH = 3.4
 _TYPICAL_SST = 300.0
+_WEAK_STRENGTH, _HURRICANE_STRENGTH = 2.7, 4.05  # deficits of 5 and 47 hPa
 
 
 @formula
@@ -63,10 +64,16 @@ def heading_terms(motion: Motion, heading: float, spacing: float) -> Terms:
 
 
 @formula
-def velocity_terms(motion: Motion, depth: Depth, clock: Clock) -> Terms:
-    """The next velocity, east or north. Season is in units of two months from its peak."""
+def _season(clock: Clock) -> float:
+    """In units of two months from the peak."""
     days = clock.day - _MID_SEASON_DAY
-    season = np.minimum(np.maximum((days + DAYS_PER_YEAR * (days < -0.5 * DAYS_PER_YEAR)) / 60.0, -1.6), 1.4)
+    return np.minimum(np.maximum((days + DAYS_PER_YEAR * (days < -0.5 * DAYS_PER_YEAR)) / 60.0, -1.6), 1.4)
+
+
+@formula
+def velocity_terms(motion: Motion, depth: Depth, clock: Clock) -> Terms:
+    """The next velocity, east or north."""
+    season = _season(clock)
     return (
         1.0,
         motion.east,
@@ -87,7 +94,7 @@ def velocity_spread_terms(motion: Motion) -> Terms:
 
 
 @formula
-def relative_intensity_terms(depth: Depth, next_sst: float) -> Terms:
+def relative_intensity_terms(depth: Depth, next_sst: Real) -> Terms:
     """Eq. 2.4: the next ln I."""
     return (
         1.0,
@@ -100,23 +107,53 @@ def relative_intensity_terms(depth: Depth, next_sst: float) -> Terms:
 
 
 @formula
-def deepening_terms(depth: Depth, clock: Clock, next_sst: float, deepest: float) -> Terms:
-    """The change of strength at sea. `deepest` is the limit of the deficit there."""
+def deepening_terms(motion: Motion, depth: Depth, clock: Clock, next_sst: Real, deepest: Real) -> Terms:
+    """The change of strength at sea. `deepest` is the limit of the deficit there.
+
+    Storms that have formed an eye deepen faster than weaker and stronger ones: that is the hump `hurricane`.
+    """
+    strength, warmth = depth.strength - _TYPICAL_STRENGTH, next_sst - _TYPICAL_SST
+    hump = np.maximum(1.0 - ((depth.strength - _HURRICANE_STRENGTH) / 0.6) ** 2, 0.0)
     return (
         1.0,
-        depth.strength - _TYPICAL_STRENGTH,
+        strength,
+        strength * strength,
+        hump * hump,
         depth.change,
+        depth.change * strength,
         depth.earlier_change,
-        next_sst - _TYPICAL_SST,
+        warmth,
+        warmth * strength,
         (depth.deficit / deepest) ** 2,
         _youth(clock),
+        _youth(clock) * strength,
         depth.peak_strength - depth.strength,
+        depth.recovery,
+        motion.north,
+        motion.east * strength,
+        _season(clock) ** 2,
     )
 
 
 @formula
 def deepening_spread_terms(depth: Depth) -> Terms:
-    return 1.0, depth.strength - _TYPICAL_STRENGTH
+    strength = depth.strength - _TYPICAL_STRENGTH
+    return 1.0, strength, strength * strength
+
+
+@formula
+def share_strong(depth: Depth) -> float:
+    """The weight of the strong storms' noise, whose surprises are collapses, against that of weak ones."""
+    return np.minimum(
+        np.maximum((depth.strength - _WEAK_STRENGTH) / (_HURRICANE_STRENGTH - _WEAK_STRENGTH), 0.0), 1.0
+    )
+
+
+@formula
+def inland_terms(motion: Motion, depth: Depth) -> Terms:
+    """The change of strength long after landfall, when a storm may deepen again as a frontal low."""
+    strength = depth.strength - _TYPICAL_STRENGTH
+    return 1.0, strength, strength * strength, motion.east, motion.north
 
 
 @formula

@@ -1,0 +1,106 @@
+"""The counts and sums that describe a catalog. Those of its blocks add up, so any length fits in memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hurrsim.catalog.record import Catalog, storm_of_fix
+from hurrsim.catalog.source import StormSource
+from hurrsim.core.execution import Progress, reporting, run_in_order
+from hurrsim.core.geodesy import EARTH_RADIUS
+from hurrsim.core.lanes import WIDTH
+from hurrsim.core.units import KNOT
+from hurrsim.tracks.state import step_velocity
+from hurrsim.validation.mileposts import mileposts
+from hurrsim.validation.passages import passages, us_landfall_fixes
+from hurrsim.wind.segments import Segments, forward_speed, split_into_segments
+
+RADIUS_KM = 250.0
+PRESSURES = np.arange(800, 1061)  # column i of a histogram counts pressures from PRESSURES[i] to the next
+CATEGORY_WINDS_KT = (63.5, 82.5, 95.5, 112.5, 136.5)
+
+_SIX_HOURS = np.timedelta64(6, "h")
+_MOVING = 2.0  # m/s; the heading of a slower storm is mostly the rounding of its positions
+
+
+class Tally(NamedTuple):
+    """`moments` are [count, sum, sum of squares] in the first axis. Pressures are histograms in the last."""
+
+    post_pressures: np.ndarray
+    region_pressures: np.ndarray
+    speed_moments: np.ndarray
+    east_moments: np.ndarray
+    north_moments: np.ndarray
+    landfalls_by_category: np.ndarray
+    lowest_pressures: np.ndarray
+    storms_by_month: np.ndarray
+    length_moments: np.ndarray
+    days_moments: np.ndarray
+    turn_moments: np.ndarray
+    turn_pair_moments: np.ndarray
+    storms_by_year: np.ndarray
+
+
+def _moments(values: np.ndarray, used: np.ndarray | bool = True) -> np.ndarray:
+    return np.array([np.sum(values.astype(float) ** power, axis=0, where=used) for power in range(3)])
+
+
+def _histogram(pressure: np.ndarray) -> np.ndarray:
+    """Of [storm, place], as [place, pressure]."""
+    storm, place = np.nonzero(np.isfinite(pressure))
+    cells = place * len(PRESSURES) + (pressure[storm, place] + 1e-3).astype(int) - PRESSURES[0]
+    return np.bincount(cells, minlength=pressure.shape[1] * len(PRESSURES)).reshape(-1, len(PRESSURES))
+
+
+def _turns(catalog: Catalog) -> np.ndarray:
+    """Changes of heading in degrees from one six-hour step to the next; NaN between storms and at rest."""
+    synoptic = catalog.time.view(np.int64) % (6 * 3600) == 0
+    lat, lon, time, storm = (a[synoptic] for a in (catalog.lat, catalog.lon, catalog.time, storm_of_fix(catalog)))
+    east, north = step_velocity(lat[:-1], lon[:-1], lat[1:], lon[1:])
+    is_step = (np.diff(storm) == 0) & (np.diff(time) == _SIX_HOURS) & (np.hypot(east, north) > _MOVING)
+    return (np.diff(np.where(is_step, np.degrees(np.arctan2(east, north)), np.nan)) + 180) % 360 - 180
+
+
+def _at_the_coast(catalog: Catalog, segments: Segments) -> dict[str, np.ndarray]:
+    posts = mileposts()
+    found = passages(catalog, segments, posts.lat.to_numpy(), posts.lon.to_numpy(), RADIUS_KM)
+    passed, first_posts = np.isfinite(found.pressure), np.flatnonzero(posts.region != posts.region.shift())
+    ahead = np.minimum(np.arange(len(catalog.lat)) + 1, catalog.offsets[segments.storm + 1] - 1)
+    heading = np.arctan2(*step_velocity(catalog.lat, catalog.lon, catalog.lat[ahead], catalog.lon[ahead]))
+    landfall, strongest = us_landfall_fixes(catalog), np.zeros(len(catalog))
+    wind = np.maximum(catalog.max_wind[landfall], catalog.max_wind[landfall + 1])
+    np.maximum.at(strongest, segments.storm[landfall], wind / KNOT)
+    return {
+        "post_pressures": _histogram(found.pressure),
+        "region_pressures": _histogram(np.minimum.reduceat(found.pressure, first_posts, axis=1)),
+        "speed_moments": _moments(forward_speed(segments)[found.nearest_fix], passed),
+        "east_moments": _moments(np.sin(heading)[found.nearest_fix], passed),
+        "north_moments": _moments(np.cos(heading)[found.nearest_fix], passed),
+        "landfalls_by_category": np.bincount(
+            np.searchsorted(CATEGORY_WINDS_KT, strongest[strongest > 0]), minlength=6
+        ),
+    }
+
+
+def _tally_block(catalog: Catalog, source: StormSource) -> Tally:
+    segments, first, turn = split_into_segments(catalog), catalog.offsets[:-1], _turns(catalog)
+    pairs = turn[1:] * turn[:-1]
+    return Tally(
+        **_at_the_coast(catalog, segments),
+        lowest_pressures=_histogram(np.minimum.reduceat(catalog.central_pressure_hpa, first)[:, None])[0],
+        storms_by_month=np.bincount(catalog.time[first].astype("datetime64[M]").view(np.int64) % 12, minlength=12),
+        length_moments=_moments(np.add.reduceat(segments.half_chord[:-WIDTH], first) * (EARTH_RADIUS / 500)),
+        days_moments=_moments(np.add.reduceat(segments.seconds, first) / 86400),
+        turn_moments=_moments(turn, np.isfinite(turn)),
+        turn_pair_moments=_moments(pairs, np.isfinite(pairs)),
+        storms_by_year=np.bincount(catalog.year - source.first_year, minlength=source.years),
+    )
+
+
+def tally(source: StormSource, workers: int | None = 1, progress: Progress | None = None) -> Tally:
+    blocks = run_in_order(lambda index: _tally_block(source.block(index), source), range(source.blocks), workers)
+    total = None
+    for part in reporting(blocks, source.blocks, progress):
+        total = part if total is None else Tally(*map(np.add, total, part))
+    assert total is not None, "a source has one block or more"
+    return total
