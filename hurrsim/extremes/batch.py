@@ -65,7 +65,7 @@ def _screen(samples: np.ndarray, status: np.ndarray, count: np.ndarray) -> None:
 
 def _fit_part(distribution: Distribution, part: np.ndarray, tests: bool) -> np.ndarray:
     """As rows: status, count, log-likelihood, the parameters and the tests."""
-    samples, (faults, count) = np.require(part, float, "CW"), np.zeros((2, len(part)), np.int64)
+    samples, (faults, count) = np.require(part, float, ["C", "W"]), np.zeros((2, len(part)), np.int64)
     _screen(samples, faults, count)
     results = np.full((3 + len(distribution.parameters) + tests * len(Goodness._fields), len(part)), np.nan)
     results[0], results[1], usable = faults, count, faults == FitStatus.ok

@@ -10,7 +10,7 @@ FEWEST_VALUES = 8
 
 
 class FitStatus(enum.IntEnum):
-    """Only a fit that is `ok` gives levels."""
+    """Levels come only from a fit that is `ok`, or with a warning from one that is `below_record`."""
 
     ok = 0
     on_bound = 1
@@ -23,6 +23,10 @@ class FitStatus(enum.IntEnum):
     @property
     def cause(self) -> str:
         return _CAUSES[self]
+
+    @property
+    def gives_levels(self) -> bool:
+        return self in (FitStatus.ok, FitStatus.below_record)
 
 
 _CAUSES = (

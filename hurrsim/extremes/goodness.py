@@ -53,7 +53,7 @@ def _statistics(exceedance: np.ndarray, count: np.ndarray, ks: np.ndarray, ad: n
 
 
 def goodness(exceedance: np.ndarray, count: np.ndarray) -> Goodness:
-    """From the fitted chance above each value of [sample, rising value]. Only the last `count` of a row are used."""
+    """From the fitted chance above each value of [sample, rising value]. A row's last `count` are used."""
     ks, ad = np.empty((2, len(count)))
     unfitted = np.isnan(exceedance[:, -1])
     exceedance[unfitted] = 0.5

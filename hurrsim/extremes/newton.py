@@ -1,7 +1,7 @@
 """Maximum likelihood for many samples, by Newton's method with exact derivatives.
 
-A sample is standardised to y, so a fit does not depend on the unit. Its log-likelihood is n ln a + sum h(z, s) with
-z = a y - b, which is concave in a and b for most shapes s. Tuples hold (a, b, s) in that order.
+A sample is standardised to y, so a fit does not depend on the unit. Its log-likelihood is n ln a + sum h(z, s)
+with z = a y - b, which is concave in a and b for most shapes s. Tuples hold (a, b, s) in that order.
 """
 
 import math
@@ -27,7 +27,7 @@ _WORTH_BINNING = 2 * _BINS
 
 
 class Model(NamedTuple):
-    """A standard form of x if `logarithm` is 0, of ln x if it is 1 and of -ln x if -1, and the range of its shape."""
+    """A standard form of x, ln x or -ln x for a `logarithm` of 0, 1 or -1, and the range of its shape."""
 
     form: int
     logarithm: int
@@ -238,5 +238,5 @@ def fit_rows(model: Model, samples: np.ndarray) -> np.ndarray:
     Zeros are passed over. A row that has no spread gives NaN.
     """
     results = np.full((len(samples), 5), np.nan)
-    _fit_rows(model, np.require(samples, float, "CW"), np.ones((4, samples.shape[1])), results)
+    _fit_rows(model, np.require(samples, float, ["C", "W"]), np.ones((4, samples.shape[1])), results)
     return results.T

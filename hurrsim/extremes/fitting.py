@@ -1,0 +1,132 @@
+"""From a record's values to a `Fit`, with every check on the way."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hurrsim.core.errors import InputError, require_between, require_choice, warn
+from hurrsim.extremes.distributions import Distribution, distribution_named, plain_name
+from hurrsim.extremes.estimates import FitStatus
+from hurrsim.extremes.fitted import Fit
+from hurrsim.extremes.moments import TAIL_RANGE
+
+METHODS = ("mle", "pwm", "moments", "moments-min", "dehaan")
+
+_OTHER_NAMES = {"ml": "mle", "likelihood": "mle", "mom": "moments", "lmoments": "pwm"}
+_SMALLEST, _LARGEST = 1e-100, 1e100  # so that squares and cubes stay finite
+_LEAST_SPREAD = 1e-9
+
+
+def method_named(name: str) -> str:
+    method = ({plain_name(own): own for own in METHODS} | _OTHER_NAMES).get(plain_name(name), name)
+    require_choice("the method", method, METHODS)
+    return method
+
+
+def checked_values(values: ArrayLike) -> np.ndarray:
+    try:
+        array = np.array(values, float)
+    except (TypeError, ValueError):
+        raise InputError("the values of a record must be numbers") from None
+    if array.ndim != 1:
+        raise InputError(f"a record is one row of values, not an array of shape {array.shape}")
+    faults = {
+        "not a finite number": ~np.isfinite(array),
+        "negative": array < 0,
+        "too large or too small to compute with": (array > _LARGEST) | ((array < _SMALLEST) & (array != 0)),
+    }
+    for cause, found in faults.items():
+        if found.any():
+            raise InputError(f"value {found.argmax() + 1} of the record, {array[found.argmax()]:g}, is {cause}")
+    return array
+
+
+def checked_periods(periods: Iterable[float] | float) -> np.ndarray:
+    """Each once, and as whole numbers if all are. Unlike a ranked level, a fitted one may outlast the record."""
+    wanted = list(periods) if isinstance(periods, Iterable) else [periods]
+    if not wanted:
+        raise InputError("no return period is given")
+    for period in wanted:
+        require_between("a return period", period, 1, 1e9, "years")
+    chosen = np.array(list(dict.fromkeys(wanted)), float)
+    return chosen if (chosen % 1).any() else chosen.astype(int)
+
+
+def _held(
+    distribution: Distribution, method: str, threshold: float | None, tail: float | None
+) -> dict[str, float]:
+    if (threshold is not None) != ("threshold" in distribution.parameters):
+        need = "needs a threshold" if threshold is None else "takes no threshold; gpd does"
+        raise InputError(f"the distribution {distribution.name} {need}")
+    if tail is not None and distribution.name != "reverse-weibull":
+        raise InputError(f"a tail is imposed only on reverse-weibull, not on {distribution.name}")
+    if tail is not None:
+        require_between("the tail of the reverse Weibull distribution", tail, *TAIL_RANGE)
+        return {"shape": float(tail)}
+    if threshold is not None:
+        require_between("the threshold", threshold, 0, _LARGEST)
+        if method == "dehaan" and threshold == 0:
+            raise InputError("De Haan's method takes logarithms, so its threshold must be above zero")
+        return {"threshold": float(threshold)}
+    return {}
+
+
+def _fitted_values(record: np.ndarray, distribution: Distribution, threshold: float | None) -> np.ndarray:
+    values = np.sort(record[record > (threshold or 0)])
+    counted = f"{len(values)} value{'s' * (len(values) != 1)}"
+    if threshold is not None:
+        counted += f" above the threshold of {threshold:g} (its largest is {record.max(initial=0):g})"
+    elif len(values) < len(record):
+        counted += " above zero"
+    if len(values) < distribution.fewest_values:
+        need = f"{distribution.name} takes at least {distribution.fewest_values}"
+        raise InputError(f"too few values: the record has {counted}, and {need}")
+    if values[-1] - values[0] <= _LEAST_SPREAD * values[-1]:
+        raise InputError(f"the record is constant: it has {counted}, all equal to {values[0]:g}")
+    return values
+
+
+def fit_distribution(
+    values: ArrayLike,
+    distribution: str = "gev",
+    method: str | None = None,
+    *,
+    block_years: float | None = None,
+    rate: float | None = None,
+    threshold: float | None = None,
+    tail: float | None = None,
+) -> Fit:
+    """Fit one distribution to maxima or to storm peaks. A zero is a block without a storm.
+
+    Args:
+        values: by default, annual maxima.
+        distribution: its name, such as "gumbel", "weibull", "gpd" or "mixed-gumbel".
+        method: "mle", "pwm", "moments", "moments-min" or "dehaan"; by default the first that the distribution has.
+        block_years: the length of the block that each value is the maximum of, such as 1 / 12 or 50.
+        rate: marks the values as storm peaks, and says how many come in a year.
+        threshold: for "gpd", which is fitted to the values above it.
+        tail: the shape to impose on "reverse-weibull".
+    """
+    chosen = distribution_named(distribution)
+    method = next(iter(chosen.estimators)) if method is None else method_named(method)
+    if method not in chosen.estimators:
+        raise InputError(f"{chosen.name} is fitted by {' or '.join(chosen.estimators)}, not by {method}")
+    if rate is None:
+        block_years = 1 if block_years is None else block_years
+        require_between("the length of a block", block_years, 1e-3, 1e9, "years")
+    elif block_years is not None:
+        raise InputError("values are either maxima in blocks or storm peaks with a rate, not both")
+    else:
+        require_between("the rate", rate, 1e-6, 1e6, "a year")
+    record, held = checked_values(values), _held(chosen, method, threshold, tail)
+    fitted = _fitted_values(record, chosen, threshold)
+    found = chosen.estimate(method, fitted[None], **held)
+    parameters, status = found.parameters[:, 0].tolist(), FitStatus(found.status[0])
+    if status == FitStatus.ok and chosen.log_density(fitted[-1], *parameters) == -math.inf:
+        status = FitStatus.below_record
+        warn(f"the {chosen.name} fit by {method} {status.cause}, {fitted[-1]:g}: its long periods are too low")
+    years = len(record) * (block_years or 0) if rate is None else len(record) / rate
+    named = dict(zip(chosen.parameters, parameters, strict=True))
+    return Fit(chosen.name, method, named, status, fitted, len(record), years, block_years, tuple(held))

@@ -1,0 +1,72 @@
+"""From a series to independent extremes: maxima in blocks, peaks of clusters, and the choice of a threshold."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hurrsim.extremes.distributions import DISTRIBUTIONS
+from hurrsim.extremes.estimates import FitStatus
+
+FEWEST_ABOVE_THRESHOLD = 25
+
+_FEWEST_IN_A_MEAN = 10
+_THRESHOLDS = 40
+
+
+def block_maxima(values: np.ndarray, block: np.ndarray, blocks: int) -> np.ndarray:
+    """The largest value in each of the blocks 0 to `blocks` - 1, and zero in one that has none."""
+    maxima, inside = np.zeros(blocks), block < blocks
+    np.maximum.at(maxima, block[inside], values[inside])
+    return maxima
+
+
+def cluster_peaks(days: np.ndarray, values: np.ndarray, threshold: float, separation_days: float) -> np.ndarray:
+    """The peak of each storm: a run of values above the threshold, with no longer pause than the separation."""
+    above = values > threshold
+    starts = np.flatnonzero(np.diff(days[above], prepend=-np.inf) > separation_days + 1e-9)
+    return np.maximum.reduceat(values[above], starts)
+
+
+class MeanExcess(NamedTuple):
+    """By rising threshold: how many peaks lie above it, their mean excess (Lin, eq. 5) and its standard error."""
+
+    threshold: np.ndarray
+    count_above: np.ndarray
+    mean: np.ndarray
+    error: np.ndarray
+
+
+def mean_excess(peaks: np.ndarray) -> MeanExcess:
+    """From the lowest peak up. Each threshold lies midway between two values, as rounded records need."""
+    ordered = np.sort(peaks[peaks > 0])
+    above = np.geomspace(max(len(ordered) - 1, _FEWEST_IN_A_MEAN), _FEWEST_IN_A_MEAN, _THRESHOLDS).astype(int)
+    first = np.unique(np.searchsorted(ordered, ordered[-above[above < len(ordered)]]))
+    first = first[first > 0]
+    thresholds = (ordered[first - 1] + ordered[first]) / 2
+    tops = [ordered[start:] for start in first]
+    errors = [top.std(ddof=1) / np.sqrt(len(top)) for top in tops]
+    return MeanExcess(
+        thresholds, len(ordered) - first, [top.mean() for top in tops] - thresholds, np.array(errors)
+    )
+
+
+def pareto_mean_excess(higher: np.ndarray, threshold: float, scale: float, shape: float) -> np.ndarray:
+    """Lin, eq. 4: a straight line in the higher threshold. The shape must be below 1."""
+    return (scale + shape * (higher - threshold)) / (1 - shape)
+
+
+def suggested_threshold(peaks: np.ndarray) -> float | None:
+    """The lowest threshold, from the median up, above which the mean excess is straight (Lin, section 2.6).
+
+    Straight means within two standard errors of the line of the Pareto distribution that is fitted there.
+    """
+    curve = mean_excess(peaks)
+    eligible = (curve.count_above >= FEWEST_ABOVE_THRESHOLD) & (2 * curve.count_above <= np.count_nonzero(peaks))
+    for start in np.flatnonzero(eligible):
+        threshold = float(curve.threshold[start])
+        found = DISTRIBUTIONS["gpd"].estimate("mle", peaks[None], threshold=threshold)
+        if found.status[0] == FitStatus.ok and found.parameters[2, 0] < 1:
+            line = pareto_mean_excess(curve.threshold[start:], *found.parameters[:, 0])
+            if (np.abs(curve.mean[start:] - line) <= 2 * curve.error[start:]).all():
+                return threshold
+    return None

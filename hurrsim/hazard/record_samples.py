@@ -1,0 +1,191 @@
+"""From a record to the independent extremes that a distribution is fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.core.errors import InputError, require_between, require_choice, require_whole, warn
+from hurrsim.extremes.fitting import checked_values
+from hurrsim.extremes.series import FEWEST_ABOVE_THRESHOLD, block_maxima, cluster_peaks, suggested_threshold
+
+_DAYS_A_YEAR = 365.25
+_COMPLETE = 0.8  # of a block's days or months; a block with fewer may have missed its maximum
+_STORMY_QUANTILE = 0.9  # of a daily series: the floor above which it is cut into storms to suggest a threshold
+_MANY_YEARS = 300
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a record is to be read; see `fit_record`."""
+
+    rate: float | None = None
+    record_years: float | None = None
+    between: tuple[int, int] | None = None
+    block: str | None = None
+    year_start: int = 1
+    threshold: float | None = None
+    separation_days: float = 2
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and self.record_years is not None:
+            raise InputError("give either the rate or the years of the record; each follows from the other")
+        if self.record_years is not None:
+            require_between("the years of the record", self.record_years, 0.01, 1e8)
+        if self.block is not None:
+            require_choice("the block", self.block, ("year", "month"))
+        if self.threshold is not None:
+            require_between("the threshold", self.threshold, 0, 1e100)
+        require_whole("the month that starts a year", self.year_start, 1, 12)
+        require_between("the separation of storms", self.separation_days, 0, 365, "days")
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """Maxima in blocks, or peaks with a rate. `all_peaks` also holds those below any threshold."""
+
+    values: np.ndarray
+    description: str
+    block_years: float | None = None
+    rate: float | None = None
+    all_peaks: np.ndarray | None = None
+
+
+def _years_of(index: pd.Index, year_start: int) -> np.ndarray | None:
+    """A year that starts in a later month than January has the number of its first part."""
+    if isinstance(index, pd.DatetimeIndex):
+        return (index.year - (index.month < year_start)).to_numpy(np.int64)
+    return index.to_numpy(np.int64) if str(index.name).lower() == "year" else None
+
+
+def _step(index: pd.Index) -> str | None:
+    """numpy's "D" for a series with a value or more on most days, "M" for one a month, and else None."""
+    if isinstance(index, pd.DatetimeIndex) and len(index) > 2:
+        for step in "DM":
+            held = np.unique(index.to_numpy().astype(f"datetime64[{step}]")).astype(np.int64)
+            if (step == "D" or len(held) == len(index)) and (np.diff(held) == 1).sum() >= _COMPLETE * len(
+                held
+            ) - 1:
+                return step
+    return None
+
+
+def _maxima(values: np.ndarray, years: np.ndarray | None, block: str = "year") -> Extremes:
+    span = "" if years is None or not len(years) else f", {years.min()}-{years.max()}"
+    empty = f", {(values == 0).sum():,} of them zero (without a storm)" if (values == 0).any() else ""
+    kind = "annual" if block == "year" else "monthly"
+    return Extremes(values, f"{len(values):,} {kind} maxima{span}{empty}", 1 if block == "year" else 1 / 12)
+
+
+def _series_maxima(series: pd.Series, years: np.ndarray, step: str, sampling: Sampling) -> Extremes:
+    block, times = sampling.block or "year", series.index.to_numpy()
+    labels = years if block == "year" else times.astype("datetime64[M]")
+    names, member = np.unique(labels, return_inverse=True)
+    maxima = block_maxima(series.to_numpy(), member, len(names))
+    _, one_a_step = np.unique(times.astype(f"datetime64[{step}]"), return_index=True)
+    steps = (_DAYS_A_YEAR if step == "D" else 12) / (1 if block == "year" else 12)
+    kept = (np.bincount(member[one_a_step]) >= _COMPLETE * steps) | (sampling.record_years is not None)
+    if not kept.any():
+        remedy = "if it covers only the stormy season of each year, give --record-years"
+        raise InputError(f"no {block} of the record is {_COMPLETE:.0%} complete; {remedy}")
+    if not kept.all():
+        listed = ", ".join(map(str, names[~kept][:8])) + ", ..." * bool((~kept).sum() > 8)
+        largest = f"their largest value is {maxima[~kept].max():g}"
+        warn(f"{block}s that are less than {_COMPLETE:.0%} complete are left out: {listed}; {largest}")
+    return _maxima(maxima[kept], years[kept[member]], block)
+
+
+def threshold_for(peaks: np.ndarray, sampling: Sampling) -> float:
+    threshold = suggested_threshold(peaks) if sampling.threshold is None else sampling.threshold
+    if threshold is None:
+        fewest = 2 * FEWEST_ABOVE_THRESHOLD
+        cause = (
+            f"there are fewer than {fewest} peaks"
+            if len(peaks) < fewest
+            else "the mean excess is nowhere straight"
+        )
+        raise InputError(f"no threshold can be suggested, as {cause}; give --threshold, or fit maxima")
+    return threshold
+
+
+def _series_peaks(series: pd.Series, sampling: Sampling) -> tuple[Extremes, float]:
+    times, values = series.index.to_numpy(), series.to_numpy()
+    days, separation = (times - times[0]) / np.timedelta64(1, "D"), sampling.separation_days
+    span = sampling.record_years or len(np.unique(times.astype("datetime64[D]"))) / _DAYS_A_YEAR
+    floor = min(
+        np.quantile(values, _STORMY_QUANTILE), np.inf if sampling.threshold is None else sampling.threshold
+    )
+    storms = cluster_peaks(days, values, floor, separation)
+    threshold = threshold_for(storms, sampling)
+    peaks = cluster_peaks(days, values, threshold, separation)
+    if not len(peaks):
+        raise InputError(f"no value is above the threshold of {threshold:g}; the largest is {values.max():g}")
+    description = f"storm peaks more than {separation:g} days apart, in {span:,.1f} years of record"
+    return Extremes(peaks, description, rate=len(peaks) / span, all_peaks=storms), threshold
+
+
+def _storm_peaks(values: np.ndarray, years: np.ndarray | None, span: float, sampling: Sampling) -> Extremes:
+    if sampling.block is None:
+        rate = len(values) / span
+        return Extremes(values, f"{len(values):,} peaks in {span:,.1f} years ({rate:.4g} a year)", rate=rate)
+    if years is None or sampling.block == "month":
+        raise InputError("storm peaks give only annual maxima, and only if each has its year or date")
+    if years.max() - years.min() >= round(span):
+        raise InputError(f"storms from {years.min()} to {years.max()} do not fit into {span:g} years")
+    return _maxima(block_maxima(values, years - years.min(), round(span)), None)
+
+
+def _listed_extremes(series: pd.Series, years: np.ndarray | None, sampling: Sampling) -> Extremes:
+    """Of values that are extremes already: storm peaks or annual maxima."""
+    values, rate = series.to_numpy(), sampling.rate or series.attrs.get("rate")
+    if sampling.record_years or rate:
+        return _storm_peaks(values, years, sampling.record_years or len(values) / rate, sampling)
+    if years is not None and len(np.unique(years)) < len(years):
+        if not isinstance(series.index, pd.DatetimeIndex):
+            twice = pd.Series(years)[pd.Series(years).duplicated()].iloc[0]
+            remedy = "for storm peaks give --record-years or --rate, and for several stations --where"
+            raise InputError(f"the year {twice} has more than one value, so these are no annual maxima; {remedy}")
+        first, last = sampling.between or (years.min(), years.max())
+        warn(f"the dated values are taken as all the storms of {first}-{last}; --record-years gives another span")
+        return _storm_peaks(values, years, last - first + 1, sampling)
+    if sampling.block == "month" and years is not None:
+        raise InputError("the record has one value a year, so it gives no monthly maxima")
+    if years is None and sampling.block is None and len(values) > _MANY_YEARS:
+        warn(f"{len(values):,} values are taken as annual maxima; for storm peaks or daily values give --rate")
+    return _maxima(values, years, sampling.block or "year")
+
+
+def _ordered(record: pd.Series, sampling: Sampling) -> pd.Series:
+    """In the order of time, within the years that are wanted."""
+    series = pd.Series(checked_values(record), record.index)
+    series.attrs = record.attrs
+    if isinstance(series.index, pd.DatetimeIndex):
+        if series.index.hasnans:
+            raise InputError("a value of the record has no date")
+        series = series.tz_localize(None).sort_index(kind="stable")
+    if sampling.between:
+        years, (first, last) = _years_of(series.index, sampling.year_start), sampling.between
+        if years is None:
+            raise InputError("the record has no years or dates to choose between")
+        series = series[(years >= first) & (years <= last)]
+    if not len(series):
+        raise InputError(f"the record has no values{' in the years that were chosen' * bool(sampling.between)}")
+    return series
+
+
+def extremes_of(
+    record: pd.Series, sampling: Sampling, over_threshold: bool | None
+) -> tuple[Extremes, float | None]:
+    """And their threshold. If `over_threshold` is None, one is used for storm peaks and not for maxima."""
+    if sampling.rate is not None:
+        require_between("the rate", sampling.rate, 1e-6, 1e6, "a year")
+    series = _ordered(record, sampling)
+    years, step = _years_of(series.index, sampling.year_start), None if sampling.rate else _step(series.index)
+    if step == "D" and over_threshold and sampling.block is None:
+        return _series_peaks(series, sampling)
+    if step and years is not None:
+        extremes = _series_maxima(series, years, step, sampling)
+    else:
+        extremes = _listed_extremes(series, years, sampling)
+    over_threshold = extremes.rate is not None if over_threshold is None else over_threshold
+    return extremes, threshold_for(extremes.values, sampling) if over_threshold else None
