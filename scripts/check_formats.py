@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from typing import Any
 import numpy as np
 
 import hurrsim
-from hurrsim.catalog.record import Catalog
+from hurrsim.catalog.record import Catalog, storm_of_fix
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
 from hurrsim.hazard.converting import convert
 from hurrsim.storms.selection import Selection, select_storms
@@ -40,26 +41,32 @@ def _close(read: Any, written: Any, tolerance: float = 1e-4) -> bool:
 
 
 def _same_fixes(read: dict[str, Any], catalog: Catalog) -> bool:
+    """Simulated storms may be moved to other years, so times are compared within each storm."""
+    storm = storm_of_fix(catalog)
+    shift = np.array(read["seconds"]) - catalog.time.view(np.int64)
     return (
-        read["storm_id"] == catalog.storm_id.repeat(np.diff(catalog.offsets)).tolist()
+        read["storm_id"] == catalog.storm_id[storm].tolist()
         and all(_close(read[name], getattr(catalog, name)) for name in ("lat", "lon", "central_pressure_hpa"))
-        and np.array_equal(
-            *(
-                np.delete(np.diff(time), catalog.offsets[1:-1] - 1)
-                for time in (read["seconds"], catalog.time.view(np.int64))
-            )
-        )
+        and np.array_equal(shift, shift[catalog.offsets[storm]] * (catalog.first_year == 1))
     )
 
 
 def _climada(python: str, catalog: Catalog, folder: Path) -> Iterator[Check]:
-    convert(catalog, folder / "tracks.h5")
+    with warnings.catch_warnings(record=True) as warned:
+        convert(catalog, folder / "tracks.h5")
     read = _read_with(python, "climada_tracks", folder / "tracks.h5")
     yield "TCTracks has the same fixes", _same_fixes(read, catalog)
     yield "winds are in knots", _close(read["wind"], catalog.max_wind / KNOT)
     yield "radii are in nautical miles", _close(read["radius"], catalog.radius_max_wind_km / NAUTICAL_MILE_KM)
     yield f"its own wind model gives Miami up to {read['highest']:.0f} m/s", 33 < read["highest"] < 100
-    yield f"its own rate is 1/{1 / read['rate']:,.1f} a year", _close(read["rate"], 1 / catalog.years, 0.01)
+    years = f"{1 / read['rate']:,.1f} years"
+    if _close(read["rate"], 1 / catalog.years, 0.001):
+        yield f"its own rates are for {years}, which is right", not warned
+    else:
+        yield (
+            f"its own rates are for {years}, which is wrong, as hurrsim warned",
+            any(years in str(item.message) for item in warned),
+        )
 
     convert(catalog, folder / "hazard.h5", sites=_SITES)
     read = _read_with(python, "climada_hazard", folder / "hazard.h5")
@@ -94,7 +101,8 @@ def main() -> None:
     if not programs:
         parser.error("name one tool or more")
     catalogs = {
-        "history": select_storms("historical", Selection(years=(2004, 2005))),
+        "1992": select_storms("historical", Selection(years=(1992, 1992))),
+        "2005, with a storm into January": select_storms("historical", Selection(years=(2005, 2005))),
         "simulation": select_storms(
             hurrsim.simulate(1200, seed=1), Selection(near=(*_SITES[0], 150), min_category=1)
         ),

@@ -1,6 +1,6 @@
 """A catalog on disk: netCDF-4, as CF contiguous ragged trajectories."""
 
-import re
+import datetime
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -50,7 +50,7 @@ _DESCRIPTIONS: dict[str, dict[str, Any]] = {
         **_PLACED,
     },
 }
-_OWN_ATTRIBUTES = ("Conventions", "featureType", "title", "format_version", "years", "first_year")
+_OWN_ATTRIBUTES = ("Conventions", "history", "featureType", "title", "format_version", "years", "first_year")
 _MOST_FIXES_OF_A_STORM = 100_000
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
@@ -210,11 +210,15 @@ def _block_starts(path: Path, dataset: netCDF4.Dataset) -> np.ndarray:
 def _times(path: Path, variable: netCDF4.Variable, counts: np.ndarray) -> np.ndarray:
     """Other tools choose their own units when they save a catalog again."""
     units = getattr(variable, "units", "")
-    match = re.fullmatch(rf"({'|'.join(_SECONDS)}) since (\d{{4}}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?).*", units)
-    if not match:
-        raise InputError(f"{path}: the units of time, '{units}', are not understood")
-    seconds = np.rint(counts * float(_SECONDS[match[1]])).astype(np.int64)
-    return np.datetime64(match[2], "s") + seconds.view("timedelta64[s]")
+    unit, _, origin = str(units).removesuffix("UTC").strip().partition(" since ")
+    try:
+        start, step = datetime.datetime.fromisoformat(origin), _SECONDS[unit]
+    except (KeyError, ValueError):
+        raise InputError(f"{path}: the units of time, '{units}', are not understood") from None
+    seconds = np.rint(counts * float(step) - (start.utcoffset() or datetime.timedelta()).total_seconds())
+    if not (np.abs(seconds) < 1e12).all():
+        raise InputError(f"{path}: a time is missing or out of range")
+    return np.datetime64(start.replace(tzinfo=None), "s") + seconds.astype(np.int64).view("timedelta64[s]")
 
 
 def _read_block(path: Path, dataset: netCDF4.Dataset, storms: slice, first_fix: int, **span: Any) -> Catalog:

@@ -3,7 +3,6 @@
 import csv
 import itertools
 import re
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeAlias
@@ -14,9 +13,10 @@ Row: TypeAlias = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
 
 DELIMITERS = ",;\t| "
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\d*[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\d*[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 _SAMPLE_CHARACTERS = 50_000
+_LONGEST_LINE = 1_000_000
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _DIGIT = re.compile(r"\d")
 _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
@@ -24,9 +24,16 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _YEAR_AND_VALUE = re.compile(r"(1[6-9]|20)\d\d(\d{4})?,\d+")
 
 
+def _lines(text: str) -> Iterator[str]:
+    for match in _LINE.finditer(text):
+        if match.end() - match.start() > _LONGEST_LINE:
+            raise csv.Error(f"longer than the limit of {_LONGEST_LINE:,} characters")
+        yield match[0]
+
+
 def split_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold anything, with their cells trimmed."""
-    lines = (match[0] for match in _LINE.finditer(text))
+    lines = _lines(text)
     reader = csv.reader(
         map(str.strip, lines) if delimiter == " " else lines, delimiter=delimiter, skipinitialspace=True
     )
@@ -60,7 +67,7 @@ def checked_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
 def _data_rows(path: Path, sample: str, delimiter: str) -> list[list[str]]:
     """The rows with a digit in them, if most of them are cut in two or more. Titles are few."""
     rows = [cells for _, cells in split_rows(path, sample, delimiter) if any(map(_DIGIT.search, cells))]
-    return rows if Counter(len(cells) > 1 for cells in rows)[True] * 2 > len(rows) else []
+    return rows if sum(len(cells) > 1 for cells in rows) * 2 > len(rows) else []
 
 
 def _share_of_numbers(rows: list[list[str]]) -> float:

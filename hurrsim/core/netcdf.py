@@ -102,7 +102,8 @@ def writing(path: PathLike, attributes: Mapping[str, Any]) -> Iterator[netCDF4.D
     with replacing_file(path) as partial, _naming_write_failure(partial):
         with LOCK:
             dataset = netCDF4.Dataset(partial, "w")
-            dataset.setncatts({"Conventions": "CF-1.10", **attributes, "hurrsim_version": __version__})
+            own = {"Conventions": "CF-1.10", "history": f"written by hurrsim {__version__}"}
+            dataset.setncatts({**own, **attributes, "hurrsim_version": __version__})
         try:
             yield dataset
         except BaseException:

@@ -21,13 +21,20 @@ Headings: TypeAlias = Mapping[str, Sequence[str]]
 _LINES_ABOVE_HEADER = 50
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-"}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_FORMULA = re.compile(r"(?=[=+\-@\t\r])(?![+-]?\d+\.?\d*$)")
-_BRACKETED = re.compile(r"[(\[].*?[)\]]")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:(,)\d{3}\.\d+|(\.)\d{3},\d+|(\s)\d{3}(?:[.,]\d+)?)")
+_UNIT = re.compile(
+    r"[(\[]?(|-|°\w?|deg\w*( \w+)?|hpa|mb|mbar|m|km|nmi(le)?|kts?|knots|m/s|mph|utc|year)[)\]]?", re.I
+)
+_FORMULA = re.compile(r"(?=[=+\-@\t\r])(?![+-]?\d+(\.\d*)?$)")
+_BRACKETED = re.compile(r"[(\[].{0,80}?[)\]]")
 
 
 def number(text: str) -> float:
     """A number with a decimal point or comma. A missing one is NaN, and anything else a ValueError."""
-    plain = text.strip().lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
+    plain = text.strip().lstrip("'").replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    if grouped := _THOUSANDS.fullmatch(plain):
+        plain = plain.replace("".join(grouped.groups("")), "")
+    plain = plain.replace(",", ".")
     if plain.lower() in _MISSING:
         return math.nan
     if not NUMBER.fullmatch(plain) or math.isinf(float(plain)):
@@ -107,11 +114,16 @@ def _find_header(path: Path, text: str, headings: Headings, required: Sequence[s
         for line, row in itertools.islice(split_rows(path, text[:50_000], delimiter), _LINES_ABOVE_HEADER)
     ]
 
-    def fit(candidate: tuple[str, int, list[str]]) -> tuple[int, int]:
+    def fit(candidate: tuple[str, int, list[str]]) -> tuple[int, bool, int]:
+        """Blanks also stand between the words of a heading, so they are the last resort."""
         names = set(column_names(candidate[2], headings)) - {None}
-        return len(names.intersection(required)), len(names)
+        return len(names.intersection(required)), bool(names) and candidate[0] != " ", len(names)
 
     return max(candidates, key=fit, default=(",", 1, []))
+
+
+def _is_units(cells: list[str]) -> bool:
+    return any(cells) and all(map(_UNIT.fullmatch, cells))
 
 
 def parse_table(path: Path, text: str, headings: Headings, required: Sequence[str]) -> Table:
@@ -134,8 +146,10 @@ def parse_table(path: Path, text: str, headings: Headings, required: Sequence[st
             continue
         if any(row[len(header) :]):
             raise InputError(f"{path}, line {line}: {len(row)} cells under {len(header)} headings")
-        table.lines.append(line)
         row += [""] * (len(header) - len(row))
+        if not table.lines and _is_units([row[place] for place, _ in places]):
+            continue
+        table.lines.append(line)
         for place, cells in places:
             cells.append(row[place])
     if not table.lines:

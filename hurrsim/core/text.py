@@ -13,6 +13,9 @@ MOST_LINES = 10_000_000
 
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
+# For the bytes that are not UTF-8. Those that are stay so, as in a file that two programs have edited.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,7 +51,7 @@ def _decoded(path: Path, content: bytes) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{path}: the {encoding.upper()} text is truncated or damaged") from None
-        text, guessed = content.decode("cp1252", errors="replace"), True
+        text, guessed = content.decode(errors="surrogateescape").translate(_WINDOWS_1252), True
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path}: not a text file")

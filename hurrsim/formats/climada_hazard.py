@@ -67,7 +67,8 @@ def write_climada_hazard(
     blocks: Iterable[tuple[Catalog, csr_array]],
 ) -> None:
     """Each block comes with its peak speeds as [storm, site]. `attributes` must name their `units`."""
-    with h5py.File(file, "w") as hazard:
+    # Without a cache of chunks, a full disk fails the write itself, and not a destructor that cannot raise.
+    with h5py.File(file, "w", rdcc_nbytes=0) as hazard:
         hazard.attrs.update({name: value for name, value in attributes.items() if value is not None})
         for name, text in {"haz_type": "TC", "units": attributes["units"], "frequency_unit": "1/year"}.items():
             hazard.create_dataset(name, data=[text], dtype=_TEXT)

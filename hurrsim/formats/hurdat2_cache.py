@@ -25,7 +25,7 @@ LARGEST_DOWNLOAD_MB = 100
 _SILENCE_SECONDS, _LONGEST_SECONDS = 30.0, 900.0
 
 # Like hurdat2-1851-2024-040425.txt: the last season, and the month, day and year of the release.
-_RELEASE = re.compile(r"hurdat2-(?:atl-)?1851-(\d{4})(?:-(?:(\d\d)(\d\d)(?:20)?(\d\d)|\w+))?\w*\.txt")
+_RELEASE = re.compile(r"hurdat2-(?:atl-)?1851-(\d{4})(?:-(?:(\d\d)(\d\d)(?:20)?(\d\d)|\w{1,20}))?\w{0,20}\.txt")
 _LINK = re.compile(r"""href\s*=\s*["']?([^"'\s>]+)""", re.IGNORECASE)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from hurrsim.catalog.record import Catalog
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError, warn
-from hurrsim.core.tables import Table, parse_table
+from hurrsim.core.tables import parse_table
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
 from hurrsim.formats.fixes import RADII, RADII_SHAPE, catalog_from_fixes
 from hurrsim.formats.times import read_times
@@ -32,7 +32,7 @@ def is_ibtracs_netcdf(dataset: netCDF4.Dataset) -> bool:
 
 
 def is_ibtracs_csv(head: str) -> bool:
-    return all(re.search(rf"\b{heading}\b", head, re.IGNORECASE) for heading in ("SID", "USA_LAT"))
+    return all(re.search(rf"\b{heading}\b", head, re.IGNORECASE) for heading in ("SID", "USA.?LAT"))
 
 
 def _final_tracks(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
@@ -90,16 +90,11 @@ def _catalog(path: Path, rows: pd.DataFrame) -> Catalog:
     return catalog_from_fixes(path, fixes, "IBTrACS")
 
 
-def _without_units(table: Table) -> Table:
-    start = int(table.cells["season"][0].lower() == "year")
-    cells = {name: column[start:] for name, column in table.cells.items()}
-    return Table(table.path, cells, table.lines[start:], table.other_headings)
-
-
 def parse_ibtracs_csv(path: Path, text: str) -> Catalog:
     required = ("season", "iso_time", *_BY_STORM, *_TEXTS, *_NUMBERS[:-1])
-    table = _without_units(parse_table(path, text, dict.fromkeys((*required, *_NUMBERS, *_RADII), ()), required))
-    table.require("iflag", np.array(table.cells["iflag"], str) != "", "given; is the row cut short?")
+    table = parse_table(path, text, dict.fromkeys((*required, *_NUMBERS, *_RADII), ()), required)
+    if "" in table.cells["iflag"]:
+        table.refuse(table.cells["iflag"].index(""), "IFLAG is missing; is the row cut short?")
     columns = {
         "line": table.lines,
         "season": table.numbers("season"),

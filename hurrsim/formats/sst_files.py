@@ -93,7 +93,7 @@ def _monthly_means(
     if len(set(month[used])) < 12:
         raise InputError(f"{path}: it does not have all twelve months within the years to be calibrated")
     offset, totals = _offset_to_kelvin(path, sst), np.zeros((12, len(lat.degrees), len(lon.degrees)))
-    for step in np.flatnonzero(used):
+    for step in np.flatnonzero(used).tolist():
         totals[month[step]] += _field(sst, lat, lon, others[0], step)
     return totals / np.bincount(month[used])[:, None, None] + offset
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hurrsim.catalog.packing import HOUR, NOMINAL_NEW_YEAR
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.delimited import rows_of
+from hurrsim.core.delimited import NUMBER, rows_of
 from hurrsim.core.tables import number
 from hurrsim.formats.fields import Faults
 from hurrsim.formats.fixes import catalog_from_fixes
@@ -19,7 +19,8 @@ _COLUMNS = ("year", "month", "number", "step", "basin", "lat", "lon", "pressure"
 _FIELDS = 13
 _COUNT = r'[ "]*\d{1,7}(?:\.0*)?[ "]*'
 _SIGNATURE = re.compile(
-    rf"\A(?:(?:#.*)?\n)*{_COUNT}([,;\t]){_COUNT}\1(?:[^,;\t\n]{{8,30}}\1)?(?:{_COUNT}\1){{3}}(?:[^\n]*?\1){{7}}"
+    rf"^{_COUNT}([,;\t]){_COUNT}\1(?:[^,;\t\n]{{8,30}}\1)?(?:{_COUNT}\1){{3}}(?:(?:(?!\1).)*\1){{7}}",
+    re.MULTILINE,
 )
 
 _NORTH_ATLANTIC = 1
@@ -29,7 +30,7 @@ _TEN_MINUTE_OVER_ONE_MINUTE = 0.88  # the factor by which STORM was made from be
 
 
 def is_storm_text(head: str) -> bool:
-    return bool(_SIGNATURE.match(head))
+    return bool(_SIGNATURE.search(head))
 
 
 def _hour(text: str) -> float:
@@ -64,10 +65,11 @@ def _number(name: str, field: str) -> float:
 
 def parse_storm_text(path: Path, text: str, faults: Faults) -> Catalog:
     """STORM gives no day: unless a copy adds dates, a storm starts on the first of its month in 2001."""
-    read = []
+    read: list[tuple[float, ...]] = []
     for line, fields in rows_of(path, text):
         try:
-            if not fields[0].startswith("#"):
+            is_title = not (read or NUMBER.fullmatch(fields[0]) or NUMBER.fullmatch(fields[-1]))
+            if not (is_title or fields[0].startswith("#")):
                 read.append((line, *_values(fields[:-1] if len(fields) > _FIELDS and not fields[-1] else fields)))
         except ValueError as error:
             faults.add(line, "", error)

@@ -18,7 +18,7 @@ from hurrsim.formats.hurdat2 import is_hurdat2, parse_hurdat2
 from hurrsim.formats.hurdat2_cache import cached_releases
 from hurrsim.formats.ibtracs import is_ibtracs_csv, is_ibtracs_netcdf, parse_ibtracs_csv, read_ibtracs_netcdf
 from hurrsim.formats.storm_text import is_storm_text, parse_storm_text
-from hurrsim.formats.track_table import REQUIRED, is_track_table, parse_track_table
+from hurrsim.formats.track_table import REQUIRED, is_meant_as_track_table, is_track_table, parse_track_table
 
 LineParser: TypeAlias = Callable[[Path, str, Faults], Catalog]
 
@@ -59,11 +59,13 @@ def _is_track_text(path: Path, text: str) -> bool:
 
 
 def _parse(path: Path, text: str, skip_bad_rows: bool) -> Catalog:
+    if is_track_table(path, text):
+        return parse_track_table(path, text)
     if parse := _line_parser(text):
         return parse(path, text, Faults(path, skip_bad_rows))
     if is_ibtracs_csv(text[:_HEAD]):
         return parse_ibtracs_csv(path, text)
-    if is_track_table(path, text):
+    if is_meant_as_track_table(path, text):
         return parse_track_table(path, text)
     raise InputError(
         f"{path}: not a catalog, HURDAT2, IBTrACS 4, an ATCF b-deck, the Extended Best Track or STORM, "

@@ -38,6 +38,10 @@ _MISSING_CODES = (0, -1, -9, -99, -999, -9999)
 
 
 def is_track_table(path: Path, text: str) -> bool:
+    return has_headings(path, text, _HEADINGS, REQUIRED)
+
+
+def is_meant_as_track_table(path: Path, text: str) -> bool:
     """Two columns are enough, so that a table which lacks another is told which."""
     return any(has_headings(path, text, _HEADINGS, pair) for pair in (("lat", "lon"), ("storm_id", "time")))
 
