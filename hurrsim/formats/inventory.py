@@ -21,8 +21,9 @@ def _described_files(folder: str) -> Iterator[_Item]:
     readme = bundled(folder, "README.md")
     for line in readme.read_text("utf-8").splitlines() if readme.exists() else ():
         cells = [cell.strip() for cell in _LINK.sub(r"\1", line).replace("`", "").strip().strip("|").split("|")]
-        if len(cells) > 2 and (path := bundled(folder, cells[0])).is_file():
-            yield f"{folder}/{path.name}", path, cells[1], "; ".join(cells[2:])
+        for name in re.findall(r"[\w*-]+\.\w+", cells[0]) if len(cells) > 2 else ():
+            for path in sorted(bundled(folder).glob(name)):
+                yield f"{folder}/{path.name}", path, cells[1], "; ".join(cells[2:])
 
 
 def _coefficient_sets() -> Iterator[_Item]:

@@ -63,8 +63,8 @@ def extended_best_track(storm_id="AL072001", fixes=FIXES):
 
 def ibtracs(track_type="main", storm_id="AL072001", fixes=FIXES, header=True):
     lines = [
-        "SID,SEASON,BASIN,NAME,ISO_TIME,TRACK_TYPE,IFLAG,USA_AGENCY,USA_ATCF_ID,USA_LAT,USA_LON,USA_WIND,USA_PRES,"
-        "USA_R34_NE,USA_R34_SE,USA_R34_SW,USA_R34_NW,USA_RMW",
+        "SID,SEASON,BASIN,NAME,ISO_TIME,TRACK_TYPE,IFLAG,USA_AGENCY,USA_ATCF_ID,USA_LAT,USA_LON,USA_WIND,"
+        "USA_PRES,USA_R34_NE,USA_R34_SE,USA_R34_SW,USA_R34_NW,USA_RMW",
         " ,Year, , , , , , , ,degrees_north,degrees_east,kts,mb,nmile,nmile,nmile,nmile,nmile",
     ] * header
     radii = ",".join(str(radius or " ") for radius in GALE_RADII_NM)

@@ -62,7 +62,7 @@ def test_isaac_has_the_same_radii_where_two_formats_give_them(isaacs):
 
 
 def test_isaac_has_the_same_footprint_from_the_fields_that_formats_share(isaacs):
-    """HURDAT2 gives Isaac's size at its landfalls alone. The others, which do at most fixes, are also set apart."""
+    """HURDAT2 gives Isaac's size at its landfalls alone. The others give more, so are also compared apart."""
     model, variants = hurrsim.load_coefficients("atlantic").model, []
     for group in (list(isaacs), list(isaacs)[1:]):
         shared = np.all([np.isfinite(isaacs[name].radius_max_wind_km) for name in group], axis=0)
