@@ -22,6 +22,7 @@ class Distribution:
     parameters: tuple[str, ...]
     estimators: Mapping[str, Estimator] = field(repr=False)
     positive: bool = False
+    pair: Pair | None = field(default=None, repr=False)
 
     @property
     def fewest_values(self) -> int:
@@ -51,7 +52,7 @@ def _positive(name: str, law: Law, parameters: tuple[str, ...], estimator: Estim
 
 
 def _mixed(name: str, pair: Pair) -> Distribution:
-    return Distribution(name, pair.law, pair.parameters, {"mle": pair.estimate})
+    return Distribution(name, pair.law, pair.parameters, {"mle": pair.estimate}, pair=pair)
 
 
 _ELEVEN = (

@@ -117,8 +117,8 @@ class Fit:
     ) -> tuple[Values, Values]:
         """Lower and upper limits of `level`, by "profile", "delta" or "bootstrap". An open limit is infinite.
 
-        The default is the profile likelihood for Gumbel, GEV and Pareto likelihood fits, the delta method for
-        mixtures, and the bootstrap for the rest.
+        The default is the profile likelihood for Gumbel, GEV, Pareto and mixtures fitted by likelihood, and
+        the bootstrap for the rest.
         """
         self._require_sound()
         require_between("the confidence", confidence, 0.5, 0.999)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 INTERVALS = ("profile", "delta", "bootstrap")
 WITH_PREDICTION_LIMITS = ("weibull", "gumbel", "gev", "gpd")
 
-_WITH_PROFILE = ("gumbel", "gev", "gpd")
+_WITH_PROFILE = ("gumbel", "gev", "gpd", *MIXTURES)
 _RESAMPLES, _RESAMPLES_OF_MIXTURES = 1999, 199
 _PREDICTION_DRAWS = 100_000
 _VALUES_AT_ONCE = 1_000_000
@@ -28,9 +28,7 @@ def suited_intervals(fit: Fit) -> tuple[str, ...]:
     """The default comes first."""
     if fit.method != "mle":
         return ("bootstrap",)
-    if fit.distribution in _WITH_PROFILE:
-        return INTERVALS
-    return ("delta", "bootstrap") if fit.distribution in MIXTURES else ("bootstrap", "delta")
+    return INTERVALS if fit.distribution in _WITH_PROFILE else ("bootstrap", "delta")
 
 
 def _information(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
@@ -76,6 +74,12 @@ def plausible_parameters(fit: Fit, random: np.random.Generator) -> np.ndarray:
     return drawn[:, (drawn[positive] > 0).all(axis=0)]
 
 
+def _profile(fit: Fit, chance: float, drop: float) -> np.ndarray:
+    if pair := DISTRIBUTIONS[fit.distribution].pair:
+        return pair.profile_limits(fit.values, [*fit.parameters.values()], chance, drop)
+    return np.array(profile_limits(fit.distribution, fit.parameters, fit.values, chance, drop))
+
+
 def _delta(fit: Fit, chances: np.ndarray, tail: float) -> np.ndarray:
     in_steps, steps = _information(fit)
     point, level = np.array([*fit.parameters.values()])[:, None], DISTRIBUTIONS[fit.distribution].level
@@ -106,15 +110,17 @@ def _bootstrap(fit: Fit, chances: np.ndarray, tail: float, random: np.random.Gen
     distribution, refitted = DISTRIBUTIONS[fit.distribution], _refitted(fit, random)
     forth, back = (np.log, np.exp) if distribution.positive else (np.asarray, np.asarray)
 
-    def level_and_width(chance: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        wanted = (np.minimum(chance, 0.999), np.minimum(chances[:, None], 0.2), 0.5)
-        level, far, median = (forth(distribution.level(each, *parameters)) for each in wanted)
-        return level, far - median
+    def level(chance: np.ndarray | float, parameters: np.ndarray) -> np.ndarray:
+        return forth(distribution.level(chance, *parameters))
 
-    estimate, width = level_and_width(chances[:, None], np.array([*fit.parameters.values()]))
-    levels, widths = level_and_width(chances[:, None] / rate_errors(fit, random, refitted.shape[1]), refitted)
-    errors = np.nanquantile((levels - estimate) / widths, [1 - tail, tail], axis=1)
-    return back(estimate[:, 0] - errors * width[:, 0])
+    def width(parameters: np.ndarray) -> np.ndarray:
+        return level(np.minimum(column, 0.2), parameters) - level(0.5, parameters)
+
+    own, column = np.array([*fit.parameters.values()]), chances[:, None]
+    errors = (level(column, refitted) - level(column, own)) / width(refitted)
+    thinned = column / rate_errors(fit, random, refitted.shape[1])
+    plausible = back(level(np.minimum(thinned, 1 - 1e-6), own) - errors * width(own))
+    return np.nanquantile(plausible, [tail, 1 - tail], axis=1)
 
 
 def limits(fit: Fit, chances: np.ndarray, method: str | None, confidence: float, seed: int) -> np.ndarray:
@@ -124,11 +130,9 @@ def limits(fit: Fit, chances: np.ndarray, method: str | None, confidence: float,
     suited, tail = suited_intervals(fit), (1 - confidence) / 2
     method = method or suited[0]
     require_choice(f"the interval for {fit.distribution} by {fit.method}", method, suited)
-    if method == "profile":
-        drop = ndtri(tail) ** 2 / 2
-        found = [profile_limits(fit.distribution, fit.parameters, fit.values, chance, drop) for chance in chances]
-        return np.transpose(found)
     with np.errstate(all="ignore"):
+        if method == "profile":
+            return np.transpose([_profile(fit, chance, ndtri(tail) ** 2 / 2) for chance in chances])
         if method == "delta":
             return _delta(fit, chances, tail)
         return _bootstrap(fit, chances, tail, np.random.default_rng(seed))

@@ -13,7 +13,7 @@ import numpy as np
 from hurrsim.extremes import laws
 from hurrsim.extremes.estimates import Estimates, estimates
 from hurrsim.extremes.laws import Law, Values, bisect
-from hurrsim.extremes.search import Summit, best_summit
+from hurrsim.extremes.search import Height, best_summit, walk_to_limits
 
 SMALLEST_SCALE = 0.05  # in standard deviations of the sample
 LARGEST_SHAPE = 0.9
@@ -23,7 +23,7 @@ _LOWEST_LOG_DENSITY = -1e3  # keeps the search finite outside the support
 
 
 class Component(NamedTuple):
-    """The search moves a location, a scale and perhaps a shape; `own` turns them into the law's parameters."""
+    """The search moves a location, a scale and perhaps a shape; `own` leads to the law's parameters, and back."""
 
     law: Law
     parameters: tuple[str, ...]
@@ -102,23 +102,47 @@ class Pair(NamedTuple):
                 yield self._joined(upper, lower, share)
                 yield self._joined(upper, whole, share / 2)
 
-    def _search(self, sample: np.ndarray) -> Summit:
+    def _landscape(self, sample: np.ndarray) -> tuple[Height, np.ndarray]:
+        """The log-likelihood of the parameters that the search moves, and their bounds."""
         mean, sd = sample.mean(), sample.std()
-        standard = (np.sort(sample) - mean) / sd
+        distinct = (np.unique(sample) - mean) / sd
         # Rounded values come in ties, and a component narrower than the rounding would sit on one of them.
-        floor = min(max(SMALLEST_SCALE, np.diff(np.unique(standard)).min() / 2), 0.5)
-        one = [(standard[0] - 5, standard[-1] + 1), (np.log(floor), np.log(5)), (-LARGEST_SHAPE, LARGEST_SHAPE)]
-        bounds = self._joined(one, one, (1 / len(sample), 1 - 1 / len(sample)))
+        floor = min(max(SMALLEST_SCALE, np.diff(distinct).min() / 2), 0.5)
+        one = [(distinct[0] - 5, distinct[-1] + 1), (np.log(floor), np.log(5)), (-LARGEST_SHAPE, LARGEST_SHAPE)]
 
         def height(searched: np.ndarray) -> np.ndarray:
             log_density = self._log_density(sample[:, None], *self._own(searched, mean, sd)) + np.log(sd)
             return np.fmax(log_density, _LOWEST_LOG_DENSITY).sum(axis=0)
 
-        summit = best_summit(height, self._starts(standard), bounds)
+        return height, self._joined(one, one, (1 / len(sample), 1 - 1 / len(sample)))
+
+    def _search(self, sample: np.ndarray) -> tuple[bool, tuple[Values, ...]]:
+        mean, sd = sample.mean(), sample.std()
+        summit = best_summit(*self._landscape(sample), self._starts((np.sort(sample) - mean) / sd))
         own = self._own(summit.point, mean, sd)
-        holds_all = np.isfinite(self._log_density(sample, *own)).all()
-        return Summit(summit.sound and bool(holds_all), summit.height, np.array(own))
+        return summit.sound and bool(np.isfinite(self._log_density(sample, *own)).all()), own
 
     def estimate(self, samples: np.ndarray) -> Estimates:
-        sound, _, points = map(np.array, zip(*map(self._search, samples), strict=True))
+        sound, points = map(np.array, zip(*map(self._search, samples), strict=True))
         return estimates(*points.T, on_bound=~sound)
+
+    def profile_limits(
+        self, sample: np.ndarray, parameters: list[float], chance: float, drop: float
+    ) -> np.ndarray:
+        """The lowest and the highest level among the mixtures around a fit whose log-likelihood is within `drop`."""
+        mean, sd, split = sample.mean(), sample.std(), len(self.first.parameters)
+        first, second = (
+            [(location - mean) / sd, np.log(scale / sd), *shape]
+            for location, scale, *shape in (
+                self.first.own(*parameters[:split]),
+                self.second.own(*parameters[split : len(parameters) - self.weighted]),
+            )
+        )
+
+        def excess(level: np.ndarray, searched: np.ndarray) -> np.ndarray:
+            return np.log(self._exceedance(mean + sd * level, *self._own(searched, mean, sd)) / chance + 1e-300)
+
+        level, top = (self._level(chance, *parameters) - mean) / sd, self._joined(first, second, parameters[-1])
+        visited = walk_to_limits(*self._landscape(sample), top, drop, excess, level)
+        levels = self._level(chance, *self._own(visited, mean, sd))
+        return np.array([levels.min(), levels.max()])

@@ -1,5 +1,6 @@
 """Maximum likelihood, and the curvature at the maximum, for a log-likelihood that comes without derivatives."""
 
+import itertools
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
@@ -10,6 +11,7 @@ Height: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
 _DROP = 1e-4  # of the log-likelihood over a step of the finite differences
 _STEP = 1e-6
+_PACES = (0.1, 1.0)  # a long first stride may stumble, and a short one stop early
 _FLAT = 1e-2  # a curvature below this leaves a parameter of order 1 undetermined
 
 
@@ -42,19 +44,22 @@ def _is_peak(height: Height, point: np.ndarray) -> bool:
     return bool(np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > _FLAT)
 
 
-def best_summit(height: Height, starts: Iterable[np.ndarray], bounds: np.ndarray) -> Summit:
+def _with_slope(function: Height, point: np.ndarray) -> tuple[float, np.ndarray]:
+    size, steps = len(point), _STEP * np.eye(len(point))
+    near = function(point[:, None] + np.hstack([np.zeros((size, 1)), steps, -steps]))
+    return near[0], (near[1 : size + 1] - near[size + 1 :]) / (2 * _STEP)
+
+
+def best_summit(height: Height, bounds: np.ndarray, starts: Iterable[np.ndarray]) -> Summit:
     """The highest sound maximum that the starts lead to, or failing that the highest point.
 
     The parameters should be of order 1. `bounds` is [parameter, lower or upper].
     """
     from scipy.optimize import minimize
 
-    size = len(bounds)
-    around = np.hstack([np.zeros((size, 1)), _STEP * np.eye(size), -_STEP * np.eye(size)])
-
     def depth(point: np.ndarray) -> tuple[float, np.ndarray]:
-        near = -height(point[:, None] + around)
-        return near[0], (near[1 : size + 1] - near[size + 1 :]) / (2 * _STEP)
+        value, slope = _with_slope(height, point)
+        return -value, -slope
 
     summits = []
     for start in starts:
@@ -63,3 +68,45 @@ def best_summit(height: Height, starts: Iterable[np.ndarray], bounds: np.ndarray
         inside = (np.abs(end.x[:, None] - bounds) > 1e-4).all() and np.abs(end.jac).max() < 0.1
         summits.append(Summit(bool(inside) and _is_peak(height, end.x), -end.fun, end.x))
     return max(summits, key=lambda summit: summit[:2])
+
+
+def walk_to_limits(
+    height: Height,
+    bounds: np.ndarray,
+    top: np.ndarray,
+    drop: float,
+    excess: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    level: float,
+) -> np.ndarray:
+    """[parameter, point] no more than `drop` below the top, on the ways to the lowest level and to the highest.
+
+    A point's level is the one at which `excess(level, point)`, which falls with the level, is zero.
+    """
+    from scipy.optimize import minimize
+
+    floor, visited, start = height(top[:, None])[0] - drop, [top], np.r_[level, top]
+
+    def at_least_zero(function: Height) -> dict[str, object]:
+        return {
+            "type": "ineq",
+            "fun": lambda x: function(x[:, None])[0],
+            "jac": lambda x: _with_slope(function, x)[1],
+        }
+
+    for sign, pace in itertools.product((-1, 1), _PACES):
+        slope = -sign * pace * np.eye(len(start))[0]
+        minimize(
+            lambda x, slope=slope: (slope @ x, slope),
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=[(None, None), *bounds],
+            constraints=[
+                at_least_zero(lambda x: height(x[1:]) - floor),
+                at_least_zero(lambda x, sign=sign: sign * excess(x[0], x[1:])),  # type: ignore[misc]
+            ],
+            callback=lambda x: visited.append(x[1:].copy()),
+            options={"ftol": 1e-5 * pace, "maxiter": 60},
+        )
+    points = np.transpose(visited)
+    return points[:, height(points) > floor - 0.01]

@@ -21,6 +21,7 @@ from hurrsim.extremes.series import block_maxima
 THESIS_PERIODS = (10, 25, 50, 100, 300, 500, 700, 1000, 1700)
 
 _ONCE = 1 - 1 / math.e  # the chance that the T-year level is exceeded in T years
+_LAWS_WITHIN = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,13 @@ class FittedHazard:
 
     @property
     def best_overall(self) -> str:
-        """The one distribution that is sound at the most periods, and then passes the KS test at the most."""
-        rows = self.candidates.assign(sound=self.candidates.status == "ok")
-        totals = rows.groupby("distribution", sort=False)[["sound", "passes_ks", "ks_p"]].sum()
+        """One distribution for all periods: sound at the most of them, and then passing the KS test at the most.
+
+        Burr's and Dagum's come last, as their scale and power trade off and jump from one period to the next.
+        """
+        rows = self.candidates
+        rows = rows.assign(steady=~rows.distribution.isin(["burr", "dagum"]), sound=rows.status == "ok")
+        totals = rows.groupby("distribution", sort=False)[["steady", "sound", "passes_ks", "ks_p"]].sum()
         return str(totals.sort_values(list(totals), ascending=False, kind="stable").index[0])
 
     def _sound_rows(self, distribution: str | None) -> pd.DataFrame:
@@ -67,9 +72,15 @@ class FittedHazard:
         shortest, longest = rows.block_years.min(), rows.block_years.max()
         if not ((periods >= shortest) & (periods <= longest)).all():
             raise InputError(f"the laws of the period hold only from {shortest} to {longest} years")
-        parameters = (law(periods) for law in self.parameter_laws(distribution).values())
-        chance = _ONCE / -np.expm1(-self.storm_rate * periods)
-        return np.where(chance < 1, DISTRIBUTIONS[rows.distribution.iloc[0]].level(chance, *parameters), 0)
+        name, laws = rows.distribution.iloc[0], self.parameter_laws(distribution).values()
+
+        def level(periods: np.ndarray) -> np.ndarray:
+            chance = _ONCE / -np.expm1(-self.storm_rate * periods)
+            return np.where(chance < 1, DISTRIBUTIONS[name].level(chance, *(law(periods) for law in laws)), 0)
+
+        if not np.allclose(level(rows.return_period.to_numpy(float)), rows.wind_speed, rtol=_LAWS_WITHIN):
+            warn(f"the laws of {name}'s parameters miss its fitted levels by more than {_LAWS_WITHIN:.0%}")
+        return level(periods)
 
 
 def _candidate(maxima: np.ndarray, name: str, period: float, block_years: int) -> dict[str, object]:

@@ -104,7 +104,7 @@ def _warn_of_doubts(fits: list[Fit], periods: np.ndarray, asked_for: bool) -> No
         elif fit.distribution in ("gev", "gpd") and fit.parameters["shape"] < _LOWEST_REGULAR_SHAPE:
             warn(f"the {fit.distribution} fit by {fit.method} has a shape below -0.5: intervals are unreliable")
     if fits[0].distribution in MIXTURES:
-        warn("a mixture's tail rests on a few values: its interval is too narrow, and its levels may be too low")
+        warn("a mixture's tail rests on the few values of its upper component; compare its levels with gev's")
     if (size := len(fits[0].values)) < _SHORT_RECORD:
         warn(f"the fit rests on only {size} values")
     if (far := periods[periods > _FAR_BEYOND * fits[0].years]).size and asked_for:

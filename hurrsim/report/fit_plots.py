@@ -30,11 +30,11 @@ def _ranked(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     return fit.values[count - from_top.astype(int)], 1 - from_top / (count + 1)
 
 
-def _return_levels(axes: Axes, study: Study, quantity: str) -> None:
+def _return_levels(axes: Axes, study: Study, unit: str) -> None:
     best, first = study.fits[0], study.levels.iloc[0]
     values, positions = _ranked(best)
     waits = 1 / (best.rate * (1 - positions))
-    shortest = max(1.1 / best.rate, 0.5)
+    shortest = max(1.1 / best.rate, 1)
     periods = np.geomspace(shortest, max(study.levels.return_period.max(), 2 * waits.max(), 10 * shortest), 30)
     for label, fit in _shown(study).items():
         axes.plot(periods, fit.level(periods), label=label)
@@ -45,29 +45,28 @@ def _return_levels(axes: Axes, study: Study, quantity: str) -> None:
         top = min(np.nanmax(upper, initial=top), top + 0.6 * (top - bottom))
         label = f"{first.confidence:.0%} {first.interval} interval of {best.distribution}"
         axes.fill_between(periods, lower, np.minimum(upper, 2 * top), color="C0", alpha=0.15, lw=0, label=label)
-    axes.set(ylim=(max(bottom, 0), top), ylabel=quantity)
+    axes.set(ylim=(max(bottom, 0), top), ylabel=f"Level{unit}")
     period_axis(axes)
-    axes.set_xlim(left=max(shortest, 0.6))
 
 
-def _distribution(axes: Axes, study: Study, quantity: str) -> None:
+def _distribution(axes: Axes, study: Study, unit: str) -> None:
     values, positions = _ranked(study.fits[0])
     speeds = np.linspace(values.min(), values.max() + 0.05 * np.ptp(values), 300)
     for label, fit in _shown(study).items():
         axes.plot(speeds, fit.cdf(speeds), label=label)
     axes.plot(values, positions, label="record", **_DOTS)
-    axes.set(xlabel=quantity, ylabel="Share of the fitted values at or below", ylim=(0, 1.02))
+    axes.set(xlabel=f"Level{unit}", ylabel="Share of the fitted values at or below", ylim=(0, 1.02))
 
 
-def _quantiles(axes: Axes, study: Study, quantity: str) -> None:
+def _quantiles(axes: Axes, study: Study, unit: str) -> None:
     values, positions = _ranked(study.fits[0])
     for place, (label, fit) in enumerate(_shown(study).items()):
         axes.plot(fit.quantile(positions), values, "o", markersize=3.5, label=label, zorder=3 - 0.1 * place)
     axes.axline((values[0], values[0]), (values[-1], values[-1]), color="0.4", linewidth=1, label="perfect fit")
-    axes.set(xlabel=f"Fitted: {quantity}", ylabel=f"Record: {quantity}")
+    axes.set(xlabel=f"Fitted quantile{unit}", ylabel=f"Record{unit}")
 
 
-def _mean_excess(axes: Axes, study: Study, quantity: str) -> None:
+def _mean_excess(axes: Axes, study: Study, unit: str) -> None:
     extremes, best = study.extremes, study.fits[0]
     curve = mean_excess(extremes.values if extremes.all_peaks is None else extremes.all_peaks)
     axes.plot(curve.threshold, curve.mean, label="record", **_DOTS)
@@ -79,7 +78,7 @@ def _mean_excess(axes: Axes, study: Study, quantity: str) -> None:
         if best.parameters["shape"] < 1:
             ends = np.array([threshold, curve.threshold.max(initial=threshold)])
             axes.plot(ends, pareto_mean_excess(ends, *best.parameters.values()), label=f"gpd, {best.method}")
-    axes.set(xlabel=f"Threshold: {quantity}", ylabel="Mean excess over the threshold")
+    axes.set(xlabel=f"Threshold{unit}", ylabel=f"Mean excess over the threshold{unit}")
 
 
 PLOTS: dict[str, Callable[[Axes, Study, str], None]] = {
@@ -98,9 +97,7 @@ def plot_study(study: Study) -> dict[str, Figure]:
     for name, draw in PLOTS.items():
         figures[name] = figure = new_figure()
         axes = figure.add_subplot()
-        draw(axes, study, f"level ({unit})" if unit else "level")
-        for label in (axes.xaxis.label, axes.yaxis.label):
-            label.set_text(label.get_text()[:1].upper() + label.get_text()[1:])
+        draw(axes, study, unit and f" ({unit})")
         figure.suptitle(source, fontsize="medium")
         axes.set_title(sample, fontsize="small")
         axes.grid(alpha=0.3)

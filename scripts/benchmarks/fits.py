@@ -1,0 +1,76 @@
+"""Batch fits to samples of 100 values, against SciPy on the same samples."""
+
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from hurrsim.extremes.batch import fit_samples
+
+# Each of the eleven with a mean and a spread like those of a coastal site's largest wind in 50 years.
+POPULATIONS = {
+    "lognormal": stats.lognorm(0.2, scale=45),
+    "gumbel": stats.gumbel_r(42, 7),
+    "frechet": stats.invweibull(7, scale=42),
+    "weibull": stats.weibull_min(6, scale=49),
+    "gev": stats.genextreme(0.15, 42, 8),
+    "loglogistic": stats.fisk(10, scale=45),
+    "burr": stats.burr12(9, 1.5, scale=48),
+    "nakagami": stats.nakagami(7, scale=46),
+    "rice": stats.rice(5, scale=9),
+    "gamma": stats.gamma(28, scale=1.6),
+    "dagum": stats.burr(11, 0.7, scale=47),
+}
+
+_SAMPLES, _SAMPLES_FOR_SCIPY = 20_000, 20
+
+
+def scipy_fit(name: str, sample: np.ndarray) -> Any:
+    """SciPy's likelihood fit of the same parameters."""
+    family = POPULATIONS[name].dist
+    with warnings.catch_warnings(action="ignore"):
+        return family(*(family.fit(sample) if name in ("gumbel", "gev") else family.fit(sample, floc=0)))
+
+
+def _seconds(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
+    work()
+    return clock() - start
+
+
+def measure(peer: object) -> list[tuple[str, float, str]]:
+    """Rates are for one core, by its own clock, unless they say otherwise."""
+    random = np.random.default_rng(0)
+    samples, large = (
+        POPULATIONS["gev"].rvs(shape, random_state=random) for shape in ((_SAMPLES, 100), (500, 10_000))
+    )
+    fit_samples(samples[:1])
+
+    def each_takes(name: str) -> tuple[float, float]:
+        own = _seconds(lambda: fit_samples(samples, name, workers=1))
+        scipy = _seconds(lambda: [scipy_fit(name, sample) for sample in samples[:_SAMPLES_FOR_SCIPY]])
+        return own / _SAMPLES, scipy / _SAMPLES_FOR_SCIPY
+
+    seconds = {name: each_takes(name) for name in POPULATIONS}
+    rows = []
+    for what, (own, scipy) in (
+        ("GEV", seconds["gev"]),
+        ("all eleven", np.sum([*seconds.values()], axis=0).tolist()),
+    ):
+        rows += [
+            (f"{what} on 100 values", 1 / own, "samples/s"),
+            (f"{what} on 100 values, SciPy", 1 / scipy, "samples/s"),
+            (f"{what} on 100 values, against SciPy", scipy / own, "times"),
+        ]
+    return [
+        *rows,
+        (
+            "GEV on 100 values, all cores",
+            _SAMPLES / _seconds(lambda: fit_samples(samples), time.perf_counter),
+            "samples/s",
+        ),
+        ("GEV on 10,000 values", len(large) / _seconds(lambda: fit_samples(large, workers=1)), "samples/s"),
+    ]

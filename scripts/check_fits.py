@@ -1,0 +1,141 @@
+"""The studies behind the figures in docs/methods-extremes.md. They take about a quarter of an hour of one core.
+
+python -m scripts.check_fits [likelihood] [convergence] [hurricanes] [coverage] [mixtures]
+"""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import hurrsim
+from hurrsim.extremes.batch import fit_samples
+from hurrsim.extremes.distributions import DISTRIBUTIONS, ELEVEN
+from hurrsim.extremes.estimates import FitStatus
+from hurrsim.extremes.fitting import fit_distribution
+from hurrsim.extremes.series import block_maxima
+from hurrsim.hazard.fitted_curves import THESIS_PERIODS
+from hurrsim.terrain.land import over_land
+from scripts.benchmarks.fits import POPULATIONS, scipy_fit
+
+YEARS = 100_000
+
+# Rawal (2019), table 4.2, at each of THESIS_PERIODS. The others converge everywhere.
+THESIS_CONVERGENCE = {
+    "gumbel": (100, 99.9, 100, 100, 100, 100, 100, 100, 100),
+    "frechet": (14.4, 79.9, 95.5, 99.1, 99.9, 100, 100, 100, 100),
+    "weibull": (100, 99.2, 98.6, 97.4, 95.9, 95.8, 96.6, 97.2, 98.8),
+    "burr": (86.1, 99.2, 99.8, 99.8, 99.8, 99.8, 99.8, 99.1, 96.2),
+    "dagum": (99.8, 100, 100, 100, 98.2, 94.5, 91.3, 87.1, 84.6),
+}
+
+# Distribution, method, parameters, size, interval, and the share of storm-free years.
+CASES = (
+    ("gumbel", "mle", (30, 4), 50, "profile", 0),
+    ("gev", "mle", (30, 4, -0.1), 50, "profile", 0),
+    ("gev", "mle", (30, 4, 0.1), 50, "profile", 0),
+    ("gev", "mle", (30, 4, -0.1), 50, "delta", 0),
+    ("gev", "mle", (30, 4, -0.1), 100, "profile", 0.4),
+    ("gpd", "mle", (20, 5, -0.1), 100, "profile", 0),
+    ("weibull", "mle", (28, 1.2), 100, "bootstrap", 0.4),
+    ("lognormal", "mle", (3.5, 0.2), 50, "bootstrap", 0),
+    ("gamma", "mle", (1.5, 30), 50, "bootstrap", 0),
+    ("burr", "mle", (50, 9, 2), 100, "bootstrap", 0),
+    ("gumbel", "moments", (30, 4), 50, "bootstrap", 0),
+    ("gev", "pwm", (30, 4, -0.1), 50, "bootstrap", 0),
+    ("gpd", "pwm", (20, 5, -0.1), 100, "bootstrap", 0),
+    ("gpd", "moments", (20, 5, -0.1), 100, "bootstrap", 0),
+    ("gpd", "dehaan", (20, 5, -0.1), 100, "bootstrap", 0),
+    ("shifted-gamma", "moments", (10, 6, 5), 100, "bootstrap", 0),
+    ("reverse-weibull", "moments", (110, 70, 5), 100, "bootstrap", 0),
+)
+MIXED_CASES = tuple(
+    (name, "mle", parameters, size, "profile", 0)
+    for name, parameters in (
+        ("mixed-gumbel", (20, 2, 30, 3, 0.75)),
+        ("gumbel-weibull", (20, 2, 33, 9, 0.75)),
+        ("tcev", (20, 1.5, 13, 6)),
+    )
+    for size in (50, 200)
+)
+
+
+def likelihood() -> Iterator[str]:
+    """Each of the eleven against SciPy: 200 samples of its own, and 10 of each of the others."""
+    random = np.random.default_rng(1)
+    for name in ELEVEN:
+        gaps = []
+        for source, population in POPULATIONS.items():
+            for size in (33, 100):
+                samples = population.rvs((100 if source == name else 5, size), random_state=random)
+                own = fit_samples(samples, name, workers=1).log_likelihood
+                gaps += list(own - [scipy_fit(name, sample).logpdf(sample).sum() for sample in samples])
+        yield f"{name}: {len(gaps)} samples, worst {np.min(gaps):.1e}, better by 0.01 in {np.sum(np.array(gaps) > 0.01)}"
+
+
+def _convergence(samples_of: Callable[[str, int], np.ndarray]) -> Iterator[str]:
+    for name in ELEVEN:
+        cells = []
+        for period, thesis in zip(THESIS_PERIODS, THESIS_CONVERGENCE.get(name, (100,) * 9), strict=True):
+            status = fit_samples(samples_of(name, period), name, workers=1).status
+            inside, found = (100 * np.mean(status <= last) for last in (FitStatus.ok, FitStatus.on_bound))
+            cells.append(f"{found:.1f}/{inside:.1f}{'*' * int(inside < thesis)}")
+        yield f"{name:12}" + " ".join(f"{cell:>12}" for cell in cells)
+    yield "percent that reach a maximum / one inside the bounds; * marks less than the thesis"
+
+
+def convergence() -> Iterator[str]:
+    """500 samples of each distribution, of the sizes that the thesis' periods give."""
+    random = np.random.default_rng(2)
+    return _convergence(lambda name, period: POPULATIONS[name].rvs((500, YEARS // period), random_state=random))
+
+
+def hurricanes() -> Iterator[str]:
+    """The block maxima of simulated storms at 200 sites on land, from Texas to Maine."""
+    lat, lon = np.random.default_rng(3).uniform((25, -98), (45, -67), (2000, 2)).T
+    near_coast = over_land(lat, lon) & (lat < np.maximum(35, 35 + 0.9 * (lon + 84)))
+    peaks = hurrsim.peak_winds(np.c_[lat, lon][near_coast][:200], hurrsim.simulate(YEARS, workers=1), workers=1)
+    sites = [(rows.wind_speed.to_numpy(float), rows.year.to_numpy(int) - 1) for _, rows in peaks.groupby("site")]
+    maxima = {
+        period: np.array([block_maxima(speed, year // period, YEARS // period) for speed, year in sites])
+        for period in THESIS_PERIODS
+    }
+    return _convergence(lambda _, period: maxima[period])
+
+
+def _coverage(cases: tuple[tuple[Any, ...], ...], samples: int) -> Iterator[str]:
+    for seed, (name, method, parameters, size, interval, calm) in enumerate(cases):
+        random, level = np.random.default_rng(seed), DISTRIBUTIONS[name].level
+        truth, found = level(0.01 / (1 - calm), *parameters), []
+        for sample in range(samples):
+            values = np.maximum(level(random.random(size), *parameters), 0) * (random.random(size) >= calm)
+            fit = fit_distribution(values, name, method, threshold=parameters[0] if name == "gpd" else None)
+            if fit.status.gives_levels:
+                found.append((fit.level(100), *fit.interval(100, interval, seed=sample)))
+        estimate, lower, upper = np.transpose(found)
+        yield (
+            f"{name} {parameters} by {method}, {size} values, {calm:.0%} zeros, {interval}: {len(found)} fits, "
+            f"median error {np.median(estimate) / truth - 1:+.1%}, "
+            f"covers {np.mean((lower <= truth) & (truth <= upper)):.1%}, too low {np.mean(upper < truth):.1%}"
+        )
+
+
+def coverage() -> Iterator[str]:
+    """How often the 95% interval of 400 samples holds the true 100-year level."""
+    return _coverage(CASES, 400)
+
+
+def mixtures() -> Iterator[str]:
+    """The same for 150 samples of each mixture."""
+    return _coverage(MIXED_CASES, 150)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    studies = {study.__name__: study for study in (likelihood, convergence, hurricanes, coverage, mixtures)}
+    for chosen in sys.argv[1:] or studies:
+        print(f"\n{studies[chosen].__doc__}")
+        for line in studies[chosen]():
+            print(line, flush=True)
