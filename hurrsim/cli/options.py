@@ -46,7 +46,9 @@ SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken r
 _WIND_OPTIONS = {
     "averaging_time": (float, "SECONDS", "3 is the gust of building codes, 60 the sustained wind."),
     "height": (float, "METRES", "Above the surface."),
-    "terrain": (str, "open|marine|Z0", "All land open (0.03 m) or of roughness Z0 in m; or sea everywhere."),
+    "terrain": (str, "open|landcover|marine|Z0", "All land open (0.03 m), as it really is, sea, or of Z0 in m."),
+    "landcover": (Path | None, "FILE", "A GeoTIFF of MODIS, NLCD or WorldCover classes. [default: bundled]"),
+    "roughness": (str | None, "NAME|FILE", "modis, nlcd, worldcover, or your table of class and roughness_m."),
     "gust": (str, "esdu|wmo", "Source of the gust factors."),
     "units": (str, "m/s|mph|kt|km/h", "Of wind speeds."),
     "step_minutes": (float, "MINUTES", "Longest time between two positions of a storm."),

@@ -59,15 +59,20 @@ def cache_folder(source: Path) -> Path | None:
     return None
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile on first use, without the GIL, and keep the result for later runs."""
     folder = cache_folder(Path(function.__code__.co_filename))
     # numba takes no cache folder as an argument: it reads this setting when a function is decorated.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return numba.njit(function, cache=folder is not None, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=folder is not None, nogil=True, error_model="numpy", **options)
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def compiled_in_place(function: Function) -> Function:
+    """Like `compiled`, for a kernel that allocates nothing and so need not count references to its many arrays."""
+    return compiled(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:

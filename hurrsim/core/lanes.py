@@ -1,7 +1,8 @@
-"""Sixteen float32 values that compiled code handles as one number.
+"""Sixteen float32 values, or a wide row of them, that compiled code handles as one number.
 
 A formula written with `+ - * / <` and the functions here becomes vector instructions on any processor,
 whatever LLVM's loop vectoriser would have decided. Python numbers mix in freely and are taken as float32.
+A long formula waits on its own results most of the time, so on WIDE lanes it takes little longer than on WIDTH.
 Lanes exist only inside compiled functions.
 """
 
@@ -15,62 +16,78 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
+WIDE = 32  # a power of two: LLVM takes other widths apart
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
-_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
-_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+_FLOAT, _INTEGER, _FLAG = ir.FloatType(), ir.IntType(32), ir.IntType(1)
 
 
 class _VectorType(types.Type):
-    pass
-
-
-_lanes, _mask = _VectorType("Lanes"), _VectorType("Mask")
+    def __init__(self, kind: str, width: int) -> None:
+        super().__init__(f"{kind}{width}")
+        self.kind, self.width = kind, width
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS if numba_type == _lanes else _FLAGS)
+        element = _FLOAT if numba_type.kind == "Lanes" else _FLAG
+        super().__init__(manager, numba_type, ir.VectorType(element, numba_type.width))
 
 
-def _integers(value: int) -> Any:
-    return ir.Constant(_INTEGERS, [value] * WIDTH)
+def _width_of(*numba_types: Any) -> int:
+    return max(getattr(numba_type, "width", WIDTH) for numba_type in numba_types)
 
 
-def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+def _lanes(*arguments: Any) -> _VectorType:
+    return _VectorType("Lanes", _width_of(*arguments))
+
+
+def _mask(*arguments: Any) -> _VectorType:
+    return _VectorType("Mask", _width_of(*arguments))
+
+
+def _like(x: Any, element: Any) -> Any:
+    return ir.VectorType(element, x.type.count)
+
+
+def _integers(x: Any, value: int) -> Any:
+    return ir.Constant(_like(x, _INTEGER), [value] * x.type.count)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any, width: int) -> Any:
     if isinstance(numba_type, _VectorType):
         return value
     scalar = context.cast(builder, value, numba_type, types.float32)
-    first = builder.insert_element(ir.Constant(_FLOATS, None), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, _integers(0))
+    first = builder.insert_element(ir.Constant(ir.VectorType(_FLOAT, width), None), scalar, _INTEGER(0))
+    return builder.shuffle_vector(first, first, _integers(first, 0))
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Code for `emit(builder, *vectors)`, with plain numbers among the arguments spread over the lanes."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+        pairs, width = zip(values, signature.args, strict=True), _width_of(signature.return_type, *signature.args)
+        return emit(builder, *(_as_vector(context, builder, *pair, width) for pair in pairs))
 
     return lower
 
 
 def _unary(result: Any, emit: Callable[..., Any]) -> Any:
-    return intrinsic(lambda typing, x: (result(x), _lowering(emit)))
+    """`result` is a type, or gives one for the argument."""
+    return intrinsic(lambda typing, x: ((result if isinstance(result, types.Type) else result(x))(x), _lowering(emit)))
 
 
 def _binary(result: Any, emit: Callable[..., Any]) -> Any:
-    return intrinsic(lambda typing, x, y: (result(x, y), _lowering(emit)))
+    return intrinsic(lambda typing, x, y: (result(x, y)(x, y), _lowering(emit)))
 
 
-def _llvm(name: str, result: Any = _FLOATS) -> Callable[..., Any]:
+def _llvm(name: str, result: Any = None) -> Callable[..., Any]:
     def emit(builder: Any, x: Any) -> Any:
-        kind = ir.FunctionType(result, [_FLOATS])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
+        kind = ir.FunctionType(result or x.type, [x.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{x.type.count}f32")
         return builder.call(function, [x], fastmath=("nnan",))
 
     return emit
@@ -100,49 +117,61 @@ _define(operator.or_, _mask, lambda b, x, y: b.or_(x, y))
 
 def _count_zeros(side: str) -> Callable[..., Any]:
     def emit(builder: Any, mask: Any) -> Any:
-        bits = builder.bitcast(mask, ir.IntType(WIDTH))
-        return builder.zext(getattr(builder, side)(bits, ir.IntType(1)(0)), ir.IntType(64))
+        bits = builder.bitcast(mask, ir.IntType(mask.type.count))
+        return builder.zext(getattr(builder, side)(bits, _FLAG(0)), ir.IntType(64))
 
     return emit
 
 
+def _any_set(builder: Any, mask: Any) -> Any:
+    bits = builder.bitcast(mask, ir.IntType(mask.type.count))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+def _counting(builder: Any, x: Any) -> Any:
+    return builder.fadd(x, ir.Constant(x.type, [float(lane) for lane in range(x.type.count)]))
+
+
 def _take(builder: Any, table: Any, index: Any) -> Any:
-    positions = builder.and_(builder.fptosi(index, _INTEGERS), _integers(WIDTH - 1))
-    taken = ir.Constant(_FLOATS, None)
-    for lane in map(ir.IntType(32), range(WIDTH)):
+    positions = builder.and_(builder.fptosi(index, _like(index, _INTEGER)), _integers(index, WIDTH - 1))
+    taken = ir.Constant(index.type, None)
+    for lane in map(_INTEGER, range(index.type.count)):
         value = builder.extract_element(table, builder.extract_element(positions, lane))
         taken = builder.insert_element(taken, value, lane)
     return taken
 
 
 def _exponent(builder: Any, x: Any) -> Any:
-    biased = builder.lshr(builder.bitcast(x, _INTEGERS), _integers(23))
-    return builder.sitofp(builder.sub(biased, _integers(127)), _FLOATS)
+    biased = builder.lshr(builder.bitcast(x, _like(x, _INTEGER)), _integers(x, 23))
+    return builder.sitofp(builder.sub(biased, _integers(x, 127)), x.type)
 
 
 def _mantissa(builder: Any, x: Any) -> Any:
-    fraction = builder.and_(builder.bitcast(x, _INTEGERS), _integers((1 << 23) - 1))
-    return builder.bitcast(builder.or_(fraction, _integers(127 << 23)), _FLOATS)
+    fraction = builder.and_(builder.bitcast(x, _like(x, _INTEGER)), _integers(x, (1 << 23) - 1))
+    return builder.bitcast(builder.or_(fraction, _integers(x, 127 << 23)), x.type)
 
 
 def _scale(builder: Any, x: Any, power: Any) -> Any:
-    shift = builder.shl(builder.fptosi(power, _INTEGERS), _integers(23))
-    return builder.bitcast(builder.add(builder.bitcast(x, _INTEGERS), shift), _FLOATS)
+    shift = builder.shl(builder.fptosi(power, _like(x, _INTEGER)), _integers(x, 23))
+    return builder.bitcast(builder.add(builder.bitcast(x, shift.type), shift), x.type)
 
 
-spread = _unary(_lanes, lambda b, x: x)
+_WIDE_LANES = _VectorType("Lanes", WIDE)
+
+spread, spread_wide = (_unary(result, lambda b, x: x) for result in (_lanes, _WIDE_LANES))
 """A number in every lane."""
-counting_from = _unary(_lanes, lambda b, x: b.fadd(x, ir.Constant(_FLOATS, [float(n) for n in range(WIDTH)])))
+counting_from, counting_wide_from = (_unary(result, _counting) for result in (_lanes, _WIDE_LANES))
 """x, x + 1, x + 2, ..."""
 sqrt = _unary(_lanes, _llvm("sqrt"))
 floor = _unary(_lanes, _llvm("floor"))
 absolute = _unary(_lanes, _llvm("fabs"))
 minimum = _binary(_lanes, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 maximum = _binary(_lanes, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
-largest = _unary(types.float32, _llvm("vector.reduce.fmax", ir.FloatType()))
+largest = _unary(types.float32, _llvm("vector.reduce.fmax", _FLOAT))
 """The largest lane, as a plain number."""
+any_set = _unary(types.boolean, _any_set)
 unset_before = _unary(types.int64, _count_zeros("cttz"))
-"""How many lanes of a mask come before its first set one; WIDTH if none is set."""
+"""How many lanes of a mask come before its first set one; all of them if none is set."""
 unset_after = _unary(types.int64, _count_zeros("ctlz"))
 take = _binary(_lanes, _take)
 """take(table, index): the table's lane at each whole index, which wraps round at WIDTH."""
@@ -154,46 +183,50 @@ times_power_of_two = _binary(_lanes, _scale)
 
 @intrinsic
 def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    return _lanes(mask, chosen, otherwise), _lowering(lambda b, mask, x, y: b.select(mask, x, y))
+    return _lanes(mask)(mask, chosen, otherwise), _lowering(lambda b, mask, x, y: b.select(mask, x, y))
 
 
 @intrinsic
 def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, for a tuple of coefficients with the constant first."""
+    """For a tuple of coefficients with the constant first. Estrin's scheme waits less than Horner's."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        terms = cgutils.unpack_tuple(builder, values[1])
-        *rest, total = (_as_vector(context, builder, term, types.float64) for term in terms)
-        for term in reversed(rest):
-            total = builder.fadd(builder.fmul(total, values[0], flags=_FUSE), term, flags=_FUSE)
-        return total
+        power, numbers = values[0], cgutils.unpack_tuple(builder, values[1])
+        terms = [_as_vector(context, builder, number, types.float64, x.width) for number in numbers]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            sums = [builder.fadd(builder.fmul(high, power, flags=_FUSE), low, flags=_FUSE) for low, high in pairs]
+            terms, power = sums + terms[2 * len(sums) :], builder.fmul(power, power)
+        return terms[0]
 
-    return _lanes(x, coefficients), lower
+    return x(x, coefficients), lower
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, kind: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
+    return builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer())
 
 
 def _holds_lanes(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
 
 
-@intrinsic
-def load(typing: Any, array: Any, start: Any) -> Any:
-    """WIDTH values of a contiguous float32 array. The caller sees to it that the array is long enough."""
-
+def _loader(result: _VectorType) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=4, typ=_FLOATS)
+        kind = ir.VectorType(_FLOAT, result.width)
+        return builder.load(_address(context, builder, signature, values, kind), align=4, typ=kind)
 
-    return (_lanes(array, types.int64), lower) if _holds_lanes(array) else None
+    return intrinsic(lambda typing, array, start: (result(array, types.int64), lower) if _holds_lanes(array) else None)
+
+
+load, load_wide = _loader(_VectorType("Lanes", WIDTH)), _loader(_WIDE_LANES)
+"""load(array, start): values of a contiguous float32 array. The caller sees to it that it is long enough."""
 
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = _as_vector(context, builder, values[2], signature.args[2])
-        builder.store(vector, _address(context, builder, signature, values), align=4)
+        vector = _as_vector(context, builder, values[2], signature.args[2], WIDTH)
+        builder.store(vector, _address(context, builder, signature, values, vector.type), align=4)
 
     return (types.void(array, types.int64, value), lower) if _holds_lanes(array) else None

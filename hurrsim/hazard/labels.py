@@ -1,6 +1,6 @@
 """What every result says about itself: which wind it is, and what it was made from."""
 
-import dataclasses
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,7 +23,7 @@ def run_attributes(source: StormSource, wind: WindOptions) -> dict[str, Any]:
         "wind": str(wind),
         "years": source.years,
         **source.provenance,
-        **dataclasses.asdict(wind),
+        **{name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in vars(wind).items() if value is not None},
         "hurrsim_version": __version__,
     }
 

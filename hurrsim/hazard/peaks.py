@@ -23,7 +23,7 @@ from hurrsim.hazard.spool import PEAK, Spool, by_site
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.wind.kernel import Survey, find_peaks, peak_times
+from hurrsim.wind.kernel import Survey, find_peaks, peak_directions, peak_times
 from hurrsim.wind.options import WindOptions
 
 _SPOOL_MEMORY = 1 << 26
@@ -42,7 +42,7 @@ def _unit_peaks(survey: Survey, block: Block, tiles: range, unit: float) -> np.n
     for peaks in batches:
         part, start = records[start : start + len(peaks.site)], start + len(peaks.site)
         part["site"], part["storm"] = peaks.site, block.segments.storm[peaks.fix]
-        part["speed"], part["direction"] = peaks.speed / unit, peaks.direction
+        part["speed"], part["direction"] = peaks.speed / unit, peak_directions(survey, peaks)
         part["time"] = peak_times(block.catalog, block.segments, peaks).view(np.int64)
     return by_site(records)
 
@@ -57,8 +57,9 @@ def _finding(
     folder: Path | None = None,
 ) -> Iterator[Found]:
     survey, unit = survey_for(sites, source, wind), SPEED_UNITS[wind.units]
-    ids, years, storms_before = [], [], 0
-    with tempfile.SpooledTemporaryFile(_SPOOL_MEMORY, dir=folder) as file:
+    ids: list[np.ndarray] = []
+    years, storms_before = [], 0
+    with tempfile.SpooledTemporaryFile(_SPOOL_MEMORY, dir=None if folder is None else str(folder)) as file:
         spool = Spool(file, len(sites))
         for block, peaks in sweep(
             source,

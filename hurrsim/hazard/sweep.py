@@ -13,7 +13,9 @@ from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.execution import Progress, reporting, run_in_order, worker_count
 from hurrsim.storms.opening import wind_coefficients
-from hurrsim.terrain.exposure import open_sea, real_coast
+from hurrsim.formats.landcover import bundled_cover, raster_cover
+from hurrsim.terrain.cover import real_terrain
+from hurrsim.terrain.exposure import Exposure, open_sea, real_coast
 from hurrsim.wind.chain import make_chain
 from hurrsim.wind.kernel import Survey, survey_sites
 from hurrsim.wind.options import WindOptions
@@ -31,10 +33,18 @@ class Block(NamedTuple):
     segments: Segments
 
 
+def exposure_for(sites: pd.DataFrame, wind: WindOptions) -> Exposure:
+    lat, lon = sites.lat.to_numpy(), sites.lon.to_numpy()
+    if wind.terrain != "landcover":
+        return open_sea(lat, lon) if wind.terrain == "marine" else real_coast(lat, lon, wind.land_roughness)
+    cover = raster_cover(wind.landcover, wind.roughness) if wind.landcover else bundled_cover(wind.roughness)
+    exposure = real_terrain(lat, lon, cover)
+    wind.require_clearance(max(exposure.roughness.max(), exposure.far_roughness.max()))
+    return exposure
+
+
 def survey_for(sites: pd.DataFrame, source: StormSource, wind: WindOptions) -> Survey:
-    expose = open_sea if wind.terrain == "marine" else real_coast
-    exposure = expose(sites.lat.to_numpy(), sites.lon.to_numpy())
-    return survey_sites(exposure, make_chain(wind, wind_coefficients(source)))
+    return survey_sites(exposure_for(sites, wind), make_chain(wind, wind_coefficients(source)))
 
 
 def _loader(source: StormSource, number: int) -> Callable[[], Block]:

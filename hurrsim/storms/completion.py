@@ -85,7 +85,7 @@ def completed(recorded: Catalog, model: Model) -> Catalog:
     flags = sum(np.isnan(getattr(recorded, name)) * flag.value for name, flag in Filled.__members__.items())
     catalog = dataclasses.replace(recorded, central_pressure_hpa=filled_pressure(recorded, model.pressure_fill))
     catalog = dataclasses.replace(catalog, **_filled_size(catalog, model))
-    modelled = max_wind(catalog, model.wind, catalog.over_land)
+    modelled = max_wind(catalog, model.wind)
     wind = np.where(np.isnan(recorded.max_wind), modelled, recorded.max_wind)
     return dataclasses.replace(catalog, max_wind=wind, filled=np.asarray(flags, np.uint8))
 

@@ -63,7 +63,7 @@ def _simulate_block(model: Model, engine: Engine, seed: int, years: range, prove
         filled=np.zeros(len(lat), np.uint8),
         provenance=provenance,
     )
-    wind = max_wind(block, model.wind, block.over_land)
+    wind = max_wind(block, model.wind)
     return dataclasses.replace(block, max_wind=packing.rounded("max_wind", wind))
 
 

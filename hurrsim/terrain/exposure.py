@@ -1,4 +1,4 @@
-"""What a site stands on, and how far upwind the coast lies in each direction."""
+"""What a site stands on, and what lies upwind of it in each direction."""
 
 import math
 from typing import NamedTuple
@@ -7,68 +7,82 @@ import numpy as np
 
 from hurrsim.core.compiling import compiled
 from hurrsim.core.geodesy import EARTH_RADIUS
-from hurrsim.terrain.land import LandMask, is_land, land_mask
+from hurrsim.terrain.land import LandMask, all_alike, is_land, land_mask
 
 SECTORS = 16
 DIRECTIONS = np.arange(SECTORS) * 360.0 / SECTORS
+COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 FULL_FETCH = 20_000.0  # past this the wind has forgotten the surface upwind (Rawal 2019, eq. 3.21)
 
-_RAYS_PER_SECTOR = 3
-_SAMPLE_SPACING = 200.0
-_NARROWEST_SURFACE = 1000.0
+SAMPLE_SPACING = 200.0
+NARROWEST_SURFACE = 1000.0
+
+# A fan of three rays in each sector, as [sector, ray].
+RAYS = np.radians(DIRECTIONS[:, None] + np.array([-1, 0, 1]) * 120.0 / SECTORS)
+_RAYS_NORTH, _RAYS_EAST = np.degrees(np.cos(RAYS) / EARTH_RADIUS), np.degrees(np.sin(RAYS) / EARTH_RADIUS)
 
 
 class Exposure(NamedTuple):
-    """Sites, with `fetch[site, sector]`: the metres of their own surface that a wind from there has crossed."""
+    """Sites and, as [site, sector], the two surfaces that a wind from there has crossed. Lengths are in metres.
+
+    Attributes:
+        roughness: of the site's own surface, unless that is water.
+        fetch: how far upwind its own surface reaches.
+        far_water: 1 where water lies beyond, and 0 where land of `far_roughness` does.
+    """
 
     lat: np.ndarray
     lon: np.ndarray
     on_land: np.ndarray
+    roughness: np.ndarray
     fetch: np.ndarray
+    far_roughness: np.ndarray
+    far_water: np.ndarray
 
 
 @compiled
-def fetch_along(mask: LandMask, lat: float, lon: float, direction: float) -> float:
+def fetch_along(mask: LandMask, lat: float, lon: float, north: float, east: float) -> float:
     """The distance to the first stretch of the other surface that is long enough to shape the wind.
 
     That is a kilometre or more, and no less than its distance from the site (Rawal 2019, section 3.2.6):
-    a river or a far lagoon does not make a wind marine.
+    a river or a far lagoon does not make a wind marine. `north` and `east` are degrees for each metre.
     """
     own = is_land(mask, lat, lon)
-    north = math.degrees(math.cos(math.radians(direction)) / EARTH_RADIUS)
-    east = math.degrees(math.sin(math.radians(direction)) / EARTH_RADIUS) / math.cos(math.radians(lat))
     fetch, reached = 0.0, 0.0
     while fetch < FULL_FETCH:
-        middle = reached + 0.5 * _SAMPLE_SPACING
-        reached += _SAMPLE_SPACING
+        middle = reached + 0.5 * SAMPLE_SPACING
+        reached += SAMPLE_SPACING
         if is_land(mask, lat + north * middle, lon + east * middle) == own:
             fetch = reached
-        elif reached - fetch >= max(fetch, _NARROWEST_SURFACE):
+        elif reached - fetch >= max(fetch, NARROWEST_SURFACE):
             break
-    return max(fetch, 0.5 * _SAMPLE_SPACING)
+    return max(fetch, 0.5 * SAMPLE_SPACING)
 
 
 @compiled
-def _survey(mask: LandMask, sites: Exposure) -> None:
-    for site in range(len(sites.lat)):
-        lat, lon = sites.lat[site], sites.lon[site]
-        sites.on_land[site] = is_land(mask, lat, lon)
+def _survey(mask: LandMask, lats: np.ndarray, lons: np.ndarray, on_land: np.ndarray, fetch: np.ndarray) -> None:
+    reach = math.degrees(FULL_FETCH / EARTH_RADIUS)
+    for site in range(len(lats)):
+        lat, lon, stretch = lats[site], lons[site], 1.0 / math.cos(math.radians(lats[site]))
+        on_land[site] = is_land(mask, lat, lon)
+        if all_alike(mask, lat - reach, lat + reach, lon - reach * stretch, lon + reach * stretch):
+            continue
         for sector in range(SECTORS):
-            logarithm = 0.0
-            for ray in range(_RAYS_PER_SECTOR):
-                direction = (sector + (ray + 0.5) / _RAYS_PER_SECTOR - 0.5) * 360.0 / SECTORS
-                logarithm += math.log(fetch_along(mask, lat, lon, direction) / FULL_FETCH)
-            sites.fetch[site, sector] = FULL_FETCH * math.exp(logarithm / _RAYS_PER_SECTOR)
+            product = 1.0
+            for ray in range(RAYS.shape[1]):
+                product *= fetch_along(mask, lat, lon, _RAYS_NORTH[sector, ray], _RAYS_EAST[sector, ray] * stretch) / FULL_FETCH
+            fetch[site, sector] = FULL_FETCH * product ** (1.0 / RAYS.shape[1])
 
 
-def open_sea(lat: np.ndarray, lon: np.ndarray) -> Exposure:
+def open_sea(lat: np.ndarray, lon: np.ndarray, roughness: float = 0.03) -> Exposure:
     """Sites as if there were no land."""
-    fetch = np.full((len(lat), SECTORS), FULL_FETCH)
-    return Exposure(np.array(lat, float), np.array(lon, float), np.zeros(len(lat), bool), fetch)
+    by_sector = (np.full((len(lat), SECTORS), value) for value in (roughness, FULL_FETCH, roughness, 0.0))
+    return Exposure(np.array(lat, float), np.array(lon, float), np.zeros(len(lat), bool), *by_sector)
 
 
-def real_coast(lat: np.ndarray, lon: np.ndarray) -> Exposure:
-    """Sites on the land mask. A sector's fetch is the geometric mean over a fan of rays."""
-    sites = open_sea(lat, lon)
-    _survey(land_mask(), sites)
+def real_coast(lat: np.ndarray, lon: np.ndarray, roughness: float) -> Exposure:
+    """Sites on the land mask, with one roughness for all land. A fetch is the geometric mean over a fan."""
+    sites = open_sea(lat, lon, roughness)
+    _survey(land_mask(), sites.lat, sites.lon, sites.on_land, sites.fetch)
+    sites.far_water[sites.on_land] = 1.0
     return sites

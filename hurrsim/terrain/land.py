@@ -48,6 +48,18 @@ def is_land(mask: LandMask, lat: float, lon: float) -> bool:
     return (mask.bits[row, column >> 3] >> (column & 7)) & 1 == 1
 
 
+@formula
+def all_alike(mask: LandMask, south: float, north: float, west: float, east: float) -> bool:
+    """True only if a box inside the mask is all sea or all land."""
+    rows = range(int((south - SOUTH) * CELLS_PER_DEGREE), int((north - SOUTH) * CELLS_PER_DEGREE) + 1)
+    first, last = int((west - WEST) * CELLS_PER_DEGREE) >> 3, int((east - WEST) * CELLS_PER_DEGREE) >> 3
+    any_land, all_land = 0, 255
+    for row in rows:
+        for column in range(first, last + 1):
+            any_land, all_land = any_land | mask.bits[row, column], all_land & mask.bits[row, column]
+    return any_land == 0 or all_land == 255
+
+
 @compiled
 def _are_land(mask: LandMask, lat: np.ndarray, lon: np.ndarray, land: np.ndarray) -> None:
     for point in range(len(lat)):

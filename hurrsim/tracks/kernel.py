@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled, inlined
+from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.randomness import branch, normal, uniform
 from hurrsim.model.layout import in_domain
 from hurrsim.tracks import decay, terms
@@ -145,7 +145,7 @@ def _live(engine: Engine, stream: np.uint64, fixes: Fixes, fix: int) -> int:
     return fix
 
 
-@compiled
+@compiled_in_place
 def _fill_tracks(engine: Engine, tracks: Tracks, storm: int) -> int:
     """Simulate from `storm` on while the longest possible life still fits; return the first storm not done."""
     hours = tracks.fixes.hour
@@ -161,7 +161,7 @@ def _fill_tracks(engine: Engine, tracks: Tracks, storm: int) -> int:
     return storm
 
 
-@compiled
+@compiled_in_place
 def _count_storms(distribution: np.ndarray, seed: np.uint64, years: np.ndarray, counts: np.ndarray) -> None:
     for index in range(len(years)):
         counts[index] = first_at_least(
@@ -169,7 +169,7 @@ def _count_storms(distribution: np.ndarray, seed: np.uint64, years: np.ndarray, 
         )
 
 
-@compiled
+@compiled_in_place
 def _storm_streams(seed: np.uint64, year: np.ndarray, number: np.ndarray, streams: np.ndarray) -> None:
     for storm in range(len(year)):
         streams[storm] = branch(branch(branch(seed, 0), year[storm]), number[storm])

@@ -1,7 +1,7 @@
 """The whole wind chain in plain float64 (Rawal 2019, section 3.2): the definition that the kernel is held to."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,6 @@ class Chain(NamedTuple):
     sea_inflow: float
     land_inflow: float
     height: float
-    land_roughness: float
     averaging_time: float
     mean_peak: float
     gust_peak: float
@@ -39,6 +38,20 @@ class Chain(NamedTuple):
     reach: float
 
 
+class Upwind(NamedTuple):
+    """The surfaces that a wind has crossed (see `Exposure`). Between sectors each field changes evenly."""
+
+    log_roughness: Any
+    progress: Any
+    far_water: Any
+    far_log_roughness: Any
+
+
+def upwind_by_sector(exposure: Exposure) -> Upwind:
+    progress = transition_progress(exposure.fetch)
+    return Upwind(np.log(exposure.roughness), progress, exposure.far_water, np.log(exposure.far_roughness))
+
+
 def make_chain(options: WindOptions, coefficients: Wind) -> Chain:
     return Chain(
         air_density=coefficients.air_density,
@@ -46,7 +59,6 @@ def make_chain(options: WindOptions, coefficients: Wind) -> Chain:
         sea_inflow=coefficients.sea_inflow_deg,
         land_inflow=coefficients.land_inflow_deg,
         height=float(options.height),
-        land_roughness=options.land_roughness,
         averaging_time=float(options.averaging_time),
         mean_peak=gust.peak_factor(gust.MODEL_AVERAGING_TIME, options.height),
         gust_peak=gust.peak_factor(options.averaging_time, options.height),
@@ -69,9 +81,9 @@ def equilibrium_wind(chain: Chain, profile: Profile, wmo_factor: float, coriolis
 
 @compiled
 def surface_wind(
-    chain: Chain, vortex: Vortex, radius: float, azimuth: float, lat: float, on_land: bool, progress: float
+    chain: Chain, vortex: Vortex, radius: float, azimuth: float, lat: float, on_land: bool, upwind: Upwind
 ) -> float:
-    """Steps 1 to 5, at `azimuth` degrees clockwise from the heading and `progress` past the coast upwind."""
+    """Steps 1 to 5, at `azimuth` degrees clockwise from the heading."""
     coriolis = coriolis_parameter(lat)
     sin_azimuth = math.sin(math.radians(azimuth)) * min(radius / CENTRE_RADIUS, 1.0)
     radius = max(radius, CENTRE_RADIUS)
@@ -81,18 +93,19 @@ def surface_wind(
     stability = inertial_stability(gradient, slope, radius, coriolis)
     top = wind_at_1000_m(gradient)
     sea = marine_profile(top, stability, radius)
-    land = land_profile(top, gradient, stability, chain.land_roughness, chain.diffusivity_height)
-    at_sea = equilibrium_wind(chain, sea, chain.wmo_at_sea, coriolis)
-    inland = equilibrium_wind(chain, land, chain.wmo_inland, coriolis)
-    if on_land:
-        return transitional_wind(at_sea, inland, sea, land, progress, coriolis, chain.averaging_time)
-    return transitional_wind(inland, at_sea, land, sea, progress, coriolis, chain.averaging_time)
+    land = land_profile(top, gradient, stability, math.exp(upwind.log_roughness), chain.diffusivity_height)
+    far = land_profile(top, gradient, stability, math.exp(upwind.far_log_roughness), chain.diffusivity_height)
+    at_sea, water = equilibrium_wind(chain, sea, chain.wmo_at_sea, coriolis), upwind.far_water
+    far_speed = water * at_sea + (1.0 - water) * equilibrium_wind(chain, far, chain.wmo_inland, coriolis)
+    far_roughness = sea.roughness**water * far.roughness ** (1.0 - water)
+    local, speed = (land, equilibrium_wind(chain, land, chain.wmo_inland, coriolis)) if on_land else (sea, at_sea)
+    return transitional_wind(far_speed, speed, far_roughness, local, upwind.progress, coriolis, chain.averaging_time)
 
 
-@compiled
-def wind_direction(chain: Chain, bearing_to_centre: float, on_land: bool) -> float:
+def wind_direction(chain: Chain, bearing_to_centre: Any, on_land: Any) -> Any:
     """Where the wind comes from: it circles anticlockwise, turned inwards by the inflow angle."""
-    return (bearing_to_centre + 270.0 - (chain.land_inflow if on_land else chain.sea_inflow)) % 360.0
+    direction = bearing_to_centre + np.where(on_land, np.float32(270.0 - chain.land_inflow), np.float32(270.0 - chain.sea_inflow))
+    return direction - np.float32(360.0) * (direction >= 360.0)
 
 
 def time_history(
@@ -103,7 +116,7 @@ def time_history(
     Between fixes a storm follows the great circle at one speed, and its pressure, size and B change evenly.
     """
     lat, lon, on_land = exposure.lat[site], exposure.lon[site], exposure.on_land[site]
-    progress = transition_progress(exposure.fetch[site])
+    by_sector = [field[site] for field in upwind_by_sector(exposure)]
     fixes = slice(catalog.offsets[storm], catalog.offsets[storm + 1])
     time = catalog.time[fixes]
     positions = np.column_stack([catalog.lat[fixes], catalog.lon[fixes]]).astype(float)
@@ -128,7 +141,7 @@ def time_history(
             vortex = Vortex(deficit, 1000.0 * size_km, holland_b, length / max(seconds, 1.0))
             azimuth = initial_bearing(*centre, lat, lon) - heading
             direction = wind_direction(chain, initial_bearing(lat, lon, *centre), on_land)
-            upwind = float(np.interp(direction, DIRECTIONS, progress, period=360.0))
+            upwind = Upwind(*(float(np.interp(direction, DIRECTIONS, field, period=360.0)) for field in by_sector))
             speed = surface_wind(chain, vortex, radius, azimuth, lat, on_land, upwind)
             history.append((time[start] + np.timedelta64(round(share * seconds), "s"), speed, direction))
     return history

@@ -1,4 +1,4 @@
-"""The wind chain again, rearranged for speed: sixteen instants at a time, in float32.
+"""The wind chain again, rearranged for speed: many instants at a time, in float32.
 
 Each function names its twin among the plain equations, and the tests hold the two together.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from hurrsim.core.compiling import inlined
 from hurrsim.core.lane_math import LN2, LOG2_E, arctan, clip, exp2, log2
-from hurrsim.core.lanes import Lanes, absolute, maximum, minimum, spread, sqrt, where
+from hurrsim.core.lanes import Lanes, absolute, maximum, minimum, sqrt, where
 from hurrsim.terrain.exposure import FULL_FETCH
 from hurrsim.wind.boundary_layer import (
     HIGHEST_LAYER,
@@ -18,7 +18,6 @@ from hurrsim.wind.boundary_layer import (
     KARMAN,
     LOWEST_LAYER,
     PROFILE_TOP,
-    land_drag,
 )
 from hurrsim.wind.chain import Chain
 from hurrsim.wind.fetch import (
@@ -52,9 +51,7 @@ class Folded(NamedTuple):
     sea_log_rise: np.float32
     sea_jet_rise: np.float32
     land_jet: np.float32
-    land_log_height: np.float32
-    land_log_top: np.float32
-    land_drag: np.float32
+    log_height: np.float32
     mixing_length: np.float32
     mean_peak: np.float32
     gust_peak: np.float32
@@ -63,6 +60,7 @@ class Folded(NamedTuple):
     roughening_scale: np.float32
     smoothing_scale: np.float32
     uses_wmo: bool
+    rounds: int
 
 
 class Equilibrium(NamedTuple):
@@ -73,15 +71,15 @@ class Equilibrium(NamedTuple):
     logarithm: Lanes
 
 
-def fold(chain: Chain) -> Folded:
+def fold(chain: Chain, roughest: float) -> Folded:
+    """One round of substitution serves near open ground; height and roughness slow its convergence."""
+    rounds = 1 if chain.height <= 12 and roughest <= 0.05 else 2 if chain.height <= 50 else 4
     values = {
         "height": chain.height,
         "sea_log_rise": math.log(chain.height / 10.0),
         "sea_jet_rise": JET_STRENGTH * (chain.height**2 - 10.0**2),
         "land_jet": (chain.height / PROFILE_TOP) ** 2,
-        "land_log_height": math.log(chain.height / chain.land_roughness),
-        "land_log_top": math.log(PROFILE_TOP / chain.land_roughness),
-        "land_drag": land_drag(chain.land_roughness),
+        "log_height": math.log(chain.height),
         "mixing_length": KARMAN * chain.diffusivity_height,
         "mean_peak": chain.mean_peak,
         "gust_peak": chain.gust_peak,
@@ -90,13 +88,13 @@ def fold(chain: Chain) -> Folded:
         "roughening_scale": SMOOTH_TO_ROUGH.scale * duration_weight(SMOOTH_TO_ROUGH, chain.averaging_time),
         "smoothing_scale": ROUGH_TO_SMOOTH.scale * duration_weight(ROUGH_TO_SMOOTH, chain.averaging_time),
     }
-    return Folded(uses_wmo=chain.uses_wmo, **{name: np.float32(value) for name, value in values.items()})
+    return Folded(uses_wmo=chain.uses_wmo, rounds=rounds, **{name: np.float32(value) for name, value in values.items()})
 
 
 @inlined
-def pressure_profile(log2_size: Lanes, log2_radius: Lanes, holland_b: Lanes) -> tuple[Lanes, Lanes]:
-    """q = (Rmax / r) ** B and q exp(-q). Past q = 64 the second is nothing in any case."""
-    ratio = exp2(minimum(holland_b * (log2_size - log2_radius), 6.0))
+def pressure_profile(log2_nearness: Lanes, holland_b: Lanes) -> tuple[Lanes, Lanes]:
+    """q = (Rmax / r) ** B and q exp(-q), from log2(Rmax / r). Past q = 64 the second is nothing in any case."""
+    ratio = exp2(minimum(holland_b * log2_nearness, 6.0))
     return ratio, ratio * exp2(ratio * -LOG2_E)
 
 
@@ -135,49 +133,52 @@ def marine_layer(folded: Folded, top: Lanes, stability: Lanes, radius: Lanes) ->
     rise = (math.log(PROFILE_TOP / 10.0) - (_JET_AT_TOP - JET_STRENGTH * 100.0) * inverse_square) * (1 / KARMAN)
     cap = clip(8.81e-9 * radius + 17.66e-4, 0.0019, 0.0025)
     root_drag = minimum(0.0255 + 0.00078 * top, 0.047)  # a first guess
-    root_drag = sqrt(minimum(0.49e-3 + 0.065e-3 * top / (1.0 + root_drag * rise), cap))
+    for _ in range(2):
+        root_drag = sqrt(minimum(0.49e-3 + 0.065e-3 * top / (1.0 + root_drag * rise), cap))
     wind_at_10_m = top / (1.0 + root_drag * rise)
-    root_drag = sqrt(minimum(0.49e-3 + 0.065e-3 * wind_at_10_m, cap))
     friction = wind_at_10_m * root_drag
     mean = wind_at_10_m + friction * (folded.sea_log_rise - folded.sea_jet_rise * inverse_square) * (1 / KARMAN)
     return mean, friction, folded.sea_log_rise + KARMAN / root_drag + JET_STRENGTH * 100.0 * inverse_square
 
 
 @inlined
-def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes, log_roughness: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """`land_profile`, in the terms of `marine_layer`.
 
     The layer's height squared is proportional to the friction velocity, but for the slowly varying angle of
     eq. 3.4. For a given angle eq. 3.2 is therefore linear in the friction velocity.
     """
-    log_top, drive = spread(folded.land_log_top), KARMAN * top
+    log_top, drive = math.log(PROFILE_TOP) - log_roughness, KARMAN * top
+    inverse_top, root_drag = 1.0 / log_top, KARMAN / (math.log(10.0) - log_roughness)
     least = drive / (log_top - _JET_AT_TOP / HIGHEST_LAYER**2)
     most = drive / (log_top - _JET_AT_TOP / LOWEST_LAYER**2)
-    jet = stability * (0.5 * _JET_AT_TOP / spread(folded.mixing_length))
-    friction = clip((drive + jet * (1.0 / 1.8**2)) * (1.0 / log_top), least, most)
-    stress = folded.land_drag * gradient
-    for _ in range(2):
-        angle = 0.5 * math.pi + arctan(stress / (stress + sqrt(2.0 * stability * folded.mixing_length * friction)))
-        friction = clip((drive + jet / (angle * angle)) * (1.0 / log_top), least, most)
+    jet = stability * (0.5 * _JET_AT_TOP / folded.mixing_length)
+    friction = clip((drive + jet * (1.0 / 1.8**2)) * inverse_top, least, most)
+    stress, mixing = root_drag * root_drag * gradient, stability * (2.0 * folded.mixing_length)
+    for _ in range(folded.rounds):
+        angle = 0.5 * math.pi + arctan(stress / (stress + sqrt(mixing * friction)))
+        friction = clip((drive + jet / (angle * angle)) * inverse_top, least, most)
     # The jet term at any height follows from its value at the top.
-    mean = (friction * folded.land_log_height - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN)
-    return mean, friction, spread(folded.land_log_height)
+    logarithm = folded.log_height - log_roughness
+    return (friction * logarithm - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN), friction, logarithm
 
 
 @inlined
-def equilibrium_wind(folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: float, coriolis: Lanes) -> Lanes:
-    """`chain.equilibrium_wind`. Intensity barely depends on the hourly mean, so a typical one stands in."""
+def equilibrium_wind(folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: np.float32, coriolis: Lanes) -> Lanes:
+    """`chain.equilibrium_wind`. Near the ground intensity barely depends on the hourly mean: a guess serves."""
     if folded.uses_wmo:
         return mean * wmo_factor
-    depth = coriolis * folded.height * (2.5 * logarithm + 2.4 * spread(folded.mean_peak)) / mean
-    eta = maximum(1.0 - 6.0 * depth, 0.0)
-    power = eta * eta
-    for _ in range(3):
-        power = power * power
-    deviation = 3.0 * eta * exp2(power * log2(0.538 + 0.09 * logarithm))
-    # Intensity is the deviation over this.
-    scale = logarithm * (1.0 + 0.156 * (logarithm - LN2 * log2(minimum(depth, 1.0))))
-    return mean * (scale + folded.gust_peak * deviation) / (scale + folded.mean_peak * deviation)
+    depth_at_mean, log2_base = coriolis * (2.5 * folded.height) / mean, log2(0.538 + 0.09 * logarithm)
+    depth, intensity = depth_at_mean * (logarithm + 0.96 * folded.mean_peak), mean
+    for _ in range(folded.rounds):
+        eta = maximum(1.0 - 6.0 * depth, 0.0)
+        power = eta * eta
+        for _ in range(3):
+            power = power * power
+        scale = logarithm * (1.0 + 0.156 * (logarithm - LN2 * log2(minimum(depth, 1.0))))
+        intensity = 3.0 * eta * exp2(power * log2_base) / scale
+        depth = depth_at_mean * logarithm * (1.0 + folded.mean_peak * intensity)
+    return mean * (1.0 + folded.gust_peak * intensity) / (1.0 + folded.mean_peak * intensity)
 
 
 @inlined
@@ -203,12 +204,28 @@ def transitional_wind(
 
 
 @inlined
-def over_sea(folded: Folded, gradient: Lanes, stability: Lanes, radius: Lanes, coriolis: Lanes) -> Equilibrium:
-    mean, friction, logarithm = marine_layer(folded, wind_at_1000_m(gradient), stability, radius)
+def over_sea(folded: Folded, top: Lanes, stability: Lanes, radius: Lanes, coriolis: Lanes) -> Equilibrium:
+    mean, friction, logarithm = marine_layer(folded, top, stability, radius)
     return Equilibrium(equilibrium_wind(folded, mean, logarithm, folded.wmo_at_sea, coriolis), friction, logarithm)
 
 
 @inlined
-def over_land(folded: Folded, gradient: Lanes, stability: Lanes, coriolis: Lanes) -> Equilibrium:
-    mean, friction, logarithm = land_layer(folded, wind_at_1000_m(gradient), gradient, stability)
+def over_land(
+    folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes, coriolis: Lanes, log_roughness: Lanes
+) -> Equilibrium:
+    mean, friction, logarithm = land_layer(folded, top, gradient, stability, log_roughness)
     return Equilibrium(equilibrium_wind(folded, mean, logarithm, folded.wmo_inland, coriolis), friction, logarithm)
+
+
+@inlined
+def _between(land: Lanes, sea: Lanes, water: Lanes) -> Lanes:
+    return water * sea + (1.0 - water) * land
+
+
+@inlined
+def blended(land: Equilibrium, sea: Equilibrium, water: Lanes) -> Equilibrium:
+    return Equilibrium(
+        _between(land.speed, sea.speed, water),
+        _between(land.friction, sea.friction, water),
+        _between(land.logarithm, sea.logarithm, water),
+    )

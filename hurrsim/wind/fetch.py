@@ -56,16 +56,16 @@ def duration_weight(change: Change, averaging_time: float) -> float:
 def transitional_wind(
     upwind_speed: float,
     local_speed: float,
-    upwind: Profile,
+    upwind_roughness: float,
     local: Profile,
     progress: float,
     coriolis: float,
     averaging_time: float,
 ) -> float:
     """Eqs. 3.19-3.26, held between the two equilibrium winds."""
-    change = SMOOTH_TO_ROUGH if upwind.roughness < local.roughness else ROUGH_TO_SMOOTH
+    change = SMOOTH_TO_ROUGH if upwind_roughness < local.roughness else ROUGH_TO_SMOOTH
     rossby = local.friction_velocity / (coriolis * local.roughness)
-    size = min(abs(math.log(local.roughness / upwind.roughness)) / rossby**change.rossby_power, LARGEST_CHANGE)
+    size = min(abs(math.log(local.roughness / upwind_roughness)) / rossby**change.rossby_power, LARGEST_CHANGE)
     strength = change.scale * size**change.power * duration_weight(change, averaging_time)
     factor = 1.0 + strength * fetch_shape(change, FETCH_ORIGIN + math.exp(progress * FULL_LOGARITHM))
     first_factor = 1.0 + strength * fetch_shape(change, SHORTEST_FETCH)

@@ -1,4 +1,8 @@
-"""Each storm's peak wind at each site that it reaches."""
+"""Each storm's peak wind at each site that it reaches.
+
+A visit is one storm at one tile of sites. The wind aloft is cheap, and is found at every step that may matter.
+Only windows of it go on to the surface: first each site's strongest, and then those that could still beat it.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,18 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.compiling import compiled, inlined
-from hurrsim.core.lanes import WIDTH, largest, load, spread, take, unset_before
+from hurrsim.core.compiling import compiled_in_place, inlined
+from hurrsim.core.lanes import WIDE, WIDTH, largest, load, minimum, spread, unset_before
 from hurrsim.terrain.exposure import Exposure
-from hurrsim.wind import site_steps, thresholds
-from hurrsim.wind.chain import Chain
+from hurrsim.wind import bounds, site_steps
+from hurrsim.wind.chain import Chain, wind_direction
 from hurrsim.wind.fast_chain import Folded, fold
-from hurrsim.wind.path import Path, empty_path, lay_out, most_steps, next_near_segment
+from hurrsim.wind.path import Path, Visits, empty_path, find_visits, lay_out, most_steps
 from hurrsim.wind.segments import Segments
-from hurrsim.wind.site_steps import Aloft, Passage
+from hurrsim.wind.site_steps import Aloft
+from hurrsim.wind.surface import Instants, empty_instants, evaluate_instants
+from hurrsim.wind.thresholds import Thresholds, tabulate_thresholds, thresholds_for
 from hurrsim.wind.tiles import SITES_PER_TILE, Sites, Tiles, place_sites, tile_sites
 
-_PEAKS_PER_BATCH = 1 << 17
+_PEAKS_PER_BATCH = 1 << 16
+_WINDOWS = 4 * SITES_PER_TILE
 
 
 class Survey(NamedTuple):
@@ -26,110 +33,210 @@ class Survey(NamedTuple):
     chain: Chain
     folded: Folded
     thresholds: np.ndarray
+    table: np.ndarray
     sites: Sites
     tiles: Tiles
 
 
 class Peaks(NamedTuple):
-    """Speeds in m/s and the directions that they come from, `share` of the way from `fix` to the next."""
+    """Speeds in m/s, `share` of the way from `fix` to the next, with the centre so far east and north of the site."""
 
     site: np.ndarray
     speed: np.ndarray
-    direction: np.ndarray
+    east: np.ndarray
+    north: np.ndarray
     fix: np.ndarray
     share: np.ndarray
 
 
+class _Scratch(NamedTuple):
+    """`window_*` say whose each window of `instants` is. The rest are by a site's place in its tile."""
+
+    path: Path
+    aloft: Aloft
+    instants: Instants
+    window_place: np.ndarray
+    window_step: np.ndarray
+    likeliest: np.ndarray
+    best: np.ndarray
+    best_step: np.ndarray
+
+
 def survey_sites(exposure: Exposure, chain: Chain) -> Survey:
-    sites, folded = place_sites(exposure), fold(chain)
-    return Survey(chain, folded, thresholds.tabulate_thresholds(folded), sites, tile_sites(sites))
+    sites, folded = place_sites(exposure), fold(chain, max(exposure.roughness.max(), exposure.far_roughness.max()))
+    return Survey(chain, folded, *tabulate_thresholds(folded, sites), sites, tile_sites(sites))
+
+
+def _empty_scratch(steps: int) -> _Scratch:
+    places = (np.zeros(_WINDOWS, dtype) for dtype in ("i8", "i8", "i8", "f4", "i8"))
+    return _Scratch(empty_path(steps), site_steps.empty_aloft(steps), empty_instants(_WINDOWS * WIDTH), *places)
 
 
 @inlined
-def _peak(
-    survey: Survey, site: int, aloft: Aloft, path: Path, passage: Passage, floor: float
-) -> tuple[float, int]:
-    """The highest surface wind and its step, if it is above `floor`; otherwise some wind that is not.
-
-    The lane around the strongest wind aloft goes first. What it finds usually rules out all the others.
-    """
-    sites = survey.sites
-    surface = thresholds.LAND if sites.on_land[site] else thresholds.SEA
-    table = thresholds.table_of(sites.lat[site], thresholds.COAST if sites.near_coast[site] else surface)
-    best, best_step = np.float32(0.0), passage.strongest
-    likeliest = max(passage.strongest - WIDTH // 2, passage.first)
-    lanes_before = (likeliest - passage.first + WIDTH - 1) // WIDTH
-    lanes_after = (passage.end - 1 - likeliest) // WIDTH
-    least = thresholds.threshold_for(survey.thresholds, table, max(floor, 0.0))
-    for turn in range(lanes_after + lanes_before + 1):
-        step = max(likeliest + WIDTH * (turn if turn <= lanes_after else lanes_after - turn), passage.first)
-        stability = thresholds.stability_class(load(aloft.stability_squared, WIDTH + step))
-        if unset_before(load(aloft.gradient, WIDTH + step) > take(least, stability)) == WIDTH:
-            continue
-        speeds = site_steps.surface_wind(aloft, path, step, sites, site, survey.chain, survey.folded)
+def _settle(folded: Folded, scratch: _Scratch, windows: int) -> None:
+    """Take the queued windows to the surface, and keep each site's highest wind."""
+    evaluate_instants(folded, scratch.instants, windows * WIDTH)
+    for window in range(windows):
+        speeds, place = load(scratch.instants.speed, window * WIDTH), scratch.window_place[window]
         highest = largest(speeds)
-        if highest > best:
-            best, best_step = highest, step + unset_before(speeds >= highest)
-            least = thresholds.threshold_for(survey.thresholds, table, max(floor, best))
-    return best, best_step
+        step = scratch.window_step[window] + unset_before(speeds >= highest)
+        scratch.best_step[place] = step if highest > scratch.best[place] else scratch.best_step[place]
+        scratch.best[place] = max(highest, scratch.best[place])
 
 
-@compiled
-def _find_peaks(
-    survey: Survey,
-    segments: Segments,
-    floors: np.ndarray,
-    scratch: tuple[Path, Aloft],
-    peaks: Peaks,
-    tile: int,
-    end_tile: int,
-    fix: int,
-) -> tuple[int, int, int]:
-    """Go on from a tile and a fix until `peaks` is full; return where it stopped and how many it found."""
-    (path, aloft), tiles, chain = scratch, survey.tiles, survey.chain
-    found, fixes = 0, len(segments.storm)
-    while tile < end_tile and found + SITES_PER_TILE <= len(peaks.site):
-        fix = next_near_segment(segments, fix, fixes, tiles, tile, chain.reach)
-        if fix == fixes:
-            tile, fix = tile + 1, 0
-            continue
-        storm = segments.storm[fix]
-        count = lay_out(path, segments, fix, tiles, tile, chain)
-        for member in range(tiles.offsets[tile], tiles.offsets[tile + 1]):
-            site = tiles.members[member]
-            passage = site_steps.follow_aloft(aloft, path, count, survey.sites, site, chain)
-            if passage.end == 0:
+@inlined
+def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int) -> None:
+    """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not."""
+    members, sites, path, aloft = survey.tiles.members, survey.sites, scratch.path, scratch.aloft
+    start, size = survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1] - survey.tiles.offsets[tile]
+    stride, farthest = end - first + WIDE + WIDTH, site_steps.chord_squared(survey.chain.reach)
+    for place in range(size):
+        site = members[start + place]
+        step = site_steps.follow_aloft(aloft, place * stride - first, path, first, end, sites, site, farthest)
+        scratch.best[place], scratch.best_step[place] = -1.0 if step < 0 else 0.0, step
+        scratch.likeliest[place] = -1 if step < 0 else max(min(step - WIDTH // 2, end - WIDTH), first)
+    for is_first_round in (True, False):
+        windows = 0
+        for place in range(size):
+            site, likeliest, at = members[start + place], scratch.likeliest[place], place * stride - first
+            if likeliest < 0:
                 continue
-            speed, step = _peak(survey, site, aloft, path, passage, floors[site])
-            if speed > floors[site]:
-                direction = largest(
-                    take(site_steps.wind_direction(path, step, survey.sites, site, chain), spread(0.0))
-                )
-                peaks.site[found], peaks.speed[found] = site, speed
-                peaks.direction[found] = direction - 360.0 if direction >= 360.0 else direction
-                peaks.fix[found] = segments.offsets[storm] + int(path.fix[step])
-                peaks.share[found] = path.share[step]
+            least = thresholds_for(survey.thresholds, survey.table[site], max(floors[row, site], scratch.best[place]))
+            lowest = likeliest if is_first_round else likeliest - (likeliest - first + WIDTH - 1) // WIDTH * WIDTH
+            for window_start in range(lowest, likeliest + 1 if is_first_round else end, WIDTH):
+                step = max(window_start, first)
+                if (is_first_round or window_start != likeliest) and site_steps.may_exceed(aloft, at + step, least):
+                    site_steps.enqueue(scratch.instants, windows * WIDTH, aloft, at, path, step, sites, site, survey.chain)
+                    scratch.window_place[windows], scratch.window_step[windows] = place, step
+                    windows += 1
+                    if windows == _WINDOWS:
+                        _settle(survey.folded, scratch, windows)
+                        windows = 0
+        if windows:
+            _settle(survey.folded, scratch, windows)
+
+
+@inlined
+def _least_of_tile(survey: Survey, tile: int, floors: np.ndarray, row: int) -> Thresholds:
+    start, change = spread(1e9), spread(0.0)
+    for member in range(survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1]):
+        site = survey.tiles.members[member]
+        if floors[row, site] < 0.0:  # it wants even a calm, if that is in reach
+            return Thresholds(spread(-0.5), spread(0.0))
+        own = thresholds_for(survey.thresholds, survey.table[site], floors[row, site])
+        start, change = minimum(start, own.start), minimum(change, own.change)
+    return Thresholds(start, change)
+
+
+@inlined
+def _record(peaks: Peaks, at: int, sites: Sites, site: int, speed: float, path: Path, step: int, first_fix: int) -> None:
+    peaks.site[at], peaks.speed[at] = site, speed
+    peaks.east[at], peaks.north[at] = site_steps.toward_centre(path.x[step], path.y[step], path.z[step], sites, site)
+    peaks.fix[at], peaks.share[at] = first_fix + int(path.fix[step]), path.share[step]
+
+
+@compiled_in_place
+def _find_peaks(
+    survey: Survey, segments: Segments, visits: Visits, floors: np.ndarray, rows: np.ndarray, scratch: _Scratch, peaks: Peaks, visit: int
+) -> tuple[int, int]:
+    """Go on from a visit until `peaks` is full; return where it stopped and how many it found."""
+    tiles, path, found = survey.tiles, scratch.path, 0
+    while visit < len(visits.fix) and found + SITES_PER_TILE <= len(peaks.site):
+        tile, fix = visits.tile[visit], visits.fix[visit]
+        storm, start, stop = segments.storm[fix], tiles.offsets[tile], tiles.offsets[tile + 1]
+        row, visit = rows[storm], visit + 1
+        first, end = 0, lay_out(path, segments, fix, tiles, tile, survey.chain)
+        if stop - start > 1:
+            first, end = bounds.useful_steps(path, end, tiles, tile, survey.chain.reach, _least_of_tile(survey, tile, floors, row))
+        if first >= end:
+            continue
+        _visit(survey, scratch, tile, first, end, floors, row)
+        for place in range(stop - start):
+            site, speed = tiles.members[start + place], scratch.best[place]
+            if speed > floors[row, site]:
+                _record(peaks, found, survey.sites, site, speed, path, scratch.best_step[place], segments.offsets[storm])
                 found += 1
-        fix = segments.offsets[storm + 1]
-    return tile, fix, found
+    return visit, found
+
+
+def _empty_peaks(count: int) -> Peaks:
+    return Peaks(*(np.empty(count, dtype) for dtype in ("i4", "f4", "f4", "f4", "i4", "f4")))
+
+
+def peaks_of_visits(
+    survey: Survey, segments: Segments, visits: Visits, floors: np.ndarray, rows: np.ndarray, steps: int
+) -> Iterator[Peaks]:
+    """Batches of the peaks that are above `floors[rows[storm], site]`. `steps` is that of `most_steps`."""
+    scratch, visit = _empty_scratch(steps), 0
+    while visit < len(visits.fix):
+        peaks = _empty_peaks(_PEAKS_PER_BATCH)
+        visit, found = _find_peaks(survey, segments, visits, floors, rows, scratch, peaks, visit)
+        yield Peaks(*(column[:found] for column in peaks))
 
 
 def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndarray) -> Iterator[Peaks]:
     """Batches of the peaks that are above their site's floor, by tile and then by storm.
 
-    With a negative floor a site gets every storm in reach. Other threads may raise floors meanwhile.
+    With a floor of -1 a site gets every storm in reach. Other threads may raise floors meanwhile.
     """
-    if not len(segments.storm):
-        return
-    steps = most_steps(segments, survey.chain)
-    scratch = empty_path(steps), site_steps.empty_aloft(steps)
-    tile, fix = tiles.start, 0
-    while tile < tiles.stop:
-        peaks = Peaks(*(np.empty(_PEAKS_PER_BATCH, dtype) for dtype in ("i4", "f4", "f4", "i4", "f4")))
-        tile, fix, found = _find_peaks(survey, segments, floors, scratch, peaks, tile, tiles.stop, fix)
-        yield Peaks(*(column[:found] for column in peaks))
+    if len(segments.storm):
+        visits, rows = find_visits(segments, survey.tiles, tiles, survey.chain), np.zeros(len(segments.offsets), np.int32)
+        yield from peaks_of_visits(survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain))
+
+
+@compiled_in_place
+def _rank(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, strength: np.ndarray) -> None:
+    for visit in range(len(strength)):
+        count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
+        strength[visit] = bounds.strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
+
+
+def visit_strengths(survey: Survey, segments: Segments, visits: Visits, steps: int) -> np.ndarray:
+    """A bound on the gradient wind of each visit; negative if it reaches no site."""
+    strength = np.empty(len(visits.fix), np.float32)
+    _rank(survey.tiles, survey.chain, segments, visits, empty_path(steps), strength)
+    return strength
+
+
+@compiled_in_place
+def _follow(
+    survey: Survey, segments: Segments, tile: int, fixes: np.ndarray, scratch: _Scratch, instants: Instants, steps: Peaks, visit: int
+) -> tuple[int, int]:
+    tiles, path, aloft, found = survey.tiles, scratch.path, scratch.aloft, 0
+    start, stop = tiles.offsets[tile], tiles.offsets[tile + 1]
+    while visit < len(fixes) and found + (stop - start) * len(path.x) <= len(steps.site):
+        count = lay_out(path, segments, fixes[visit], tiles, tile, survey.chain)
+        for site in tiles.members[start:stop]:
+            site_steps.follow_aloft(aloft, 0, path, 0, count, survey.sites, site, site_steps.chord_squared(survey.chain.reach))
+            for step in range(0, count, WIDTH):
+                site_steps.enqueue(instants, step, aloft, 0, path, step, survey.sites, site, survey.chain)
+            evaluate_instants(survey.folded, instants, count)
+            for step in range(count):
+                if aloft.gradient[step] > site_steps.OUT_OF_REACH:
+                    first_fix = segments.offsets[segments.storm[fixes[visit]]]
+                    _record(steps, found, survey.sites, site, instants.speed[step], path, step, first_fix)
+                    found += 1
+        visit += 1
+    return visit, found
+
+
+def follow_winds(survey: Survey, segments: Segments, tiles: range) -> Iterator[Peaks]:
+    """The wind at every step in reach, not only at the peak. A storm's steps at a site stay together and in order."""
+    steps = most_steps(segments, survey.chain) if len(segments.storm) else 0
+    scratch, instants = _empty_scratch(steps), empty_instants(steps)
+    for tile in tiles if steps else ():
+        fixes, visit = find_visits(segments, survey.tiles, range(tile, tile + 1), survey.chain).fix, 0
+        while visit < len(fixes):
+            found = _empty_peaks(_PEAKS_PER_BATCH + SITES_PER_TILE * steps)
+            visit, count = _follow(survey, segments, tile, fixes, scratch, instants, found, visit)
+            yield Peaks(*(column[:count] for column in found))
+
+
+def peak_directions(survey: Survey, peaks: Peaks) -> np.ndarray:
+    """Where the wind comes from, in degrees clockwise from north."""
+    return wind_direction(survey.chain, np.degrees(np.arctan2(peaks.east, peaks.north)), survey.sites.on_land[peaks.site])
 
 
 def peak_times(catalog: Catalog, segments: Segments, peaks: Peaks) -> np.ndarray:
-    seconds = np.rint(peaks.share * segments.seconds[peaks.fix]).astype("timedelta64[s]")
-    return catalog.time[peaks.fix] + seconds
+    seconds = np.rint(peaks.share * segments.seconds[peaks.fix]).astype(np.int64)
+    return (catalog.time.astype("datetime64[s]", copy=False).view(np.int64)[peaks.fix] + seconds).view("datetime64[s]")

@@ -1,71 +1,97 @@
-"""A storm's highest wind, from the same chain that gives the wind at sites."""
+"""The 1-minute wind at chosen points of a storm, and its highest, from the chain that gives the wind at sites."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.compiling import compiled
-from hurrsim.core.geodesy import EARTH_ROTATION
-from hurrsim.core.lanes import WIDTH, largest, load, maximum, spread, sqrt, store, where
+from hurrsim.core.compiling import compiled_in_place
+from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_ROTATION
+from hurrsim.core.lane_math import log2
+from hurrsim.core.lanes import WIDE, load_wide, store, where
 from hurrsim.model.schema import Wind
+from hurrsim.terrain.land import over_land
 from hurrsim.wind import fast_chain
-from hurrsim.wind.chain import CALM, make_chain
-from hurrsim.wind.fast_chain import Folded
-from hurrsim.wind.options import WindOptions
+from hurrsim.wind.chain import make_chain
+from hurrsim.wind.options import OPEN_TERRAIN_ROUGHNESS, WindOptions
 from hurrsim.wind.segments import forward_speed, split_into_segments
+from hurrsim.wind.surface import Instants, empty_instants, evaluate_instants
 
 # The surface wind peaks at or inside Rmax, where the boundary layer is shallower.
-_SHARES_OF_RMAX = (0.55, 0.7, 0.85, 1.0)
-_LOG2_SHARES = tuple(np.log2(_SHARES_OF_RMAX).tolist())
+_SHARES_OF_RMAX = np.array([0.6, 0.8, 1.0], np.float32)
+_CHUNK = 20 * WIDE
 
 
-class _Storms(NamedTuple):
-    pressure_scale: np.ndarray
+class Points(NamedTuple):
+    """In SI, and all of one length. `motion` is the forward speed times the sine of the azimuth."""
+
+    deficit: np.ndarray
     radius_max_wind: np.ndarray
     holland_b: np.ndarray
-    forward_speed: np.ndarray
+    radius: np.ndarray
+    motion: np.ndarray
     coriolis: np.ndarray
-    over_land: np.ndarray
+    on_water: np.ndarray
 
 
-@compiled
-def _highest_winds(folded: Folded, storms: _Storms, winds: np.ndarray) -> None:
-    for fix in range(0, len(winds), WIDTH):
-        scale, holland_b = load(storms.pressure_scale, fix), load(storms.holland_b, fix)
-        coriolis, over_land, best = load(storms.coriolis, fix), load(storms.over_land, fix), spread(0.0)
-        for index in range(len(_SHARES_OF_RMAX)):
-            radius = _SHARES_OF_RMAX[index] * load(storms.radius_max_wind, fix)
-            ratio, profile = fast_chain.pressure_profile(spread(0.0), spread(_LOG2_SHARES[index]), holland_b)
-            motion, log_slope = load(storms.forward_speed, fix), holland_b * (ratio - 1.0)
-            gradient, square = fast_chain.gradient_wind(
-                scale * profile, log_slope, motion, radius, 1.0 / radius, coriolis
-            )
-            gradient, stability = maximum(gradient, CALM), sqrt(square)
-            speed = fast_chain.over_sea(folded, gradient, stability, radius, coriolis).speed
-            if largest(over_land) > 0.0:
-                speed = where(
-                    over_land > 0.0, fast_chain.over_land(folded, gradient, stability, coriolis).speed, speed
+@compiled_in_place
+def _highest(
+    folded: fast_chain.Folded, air_density: float, points: Points, shares: np.ndarray, instants: Instants, winds: np.ndarray
+) -> None:
+    for start in range(0, len(winds), _CHUNK):
+        count = min(_CHUNK, len(winds) - start)
+        for share in shares:
+            for at in range(0, count, WIDE):
+                radius, holland_b = share * load_wide(points.radius, start + at), load_wide(points.holland_b, start + at)
+                inverse, coriolis = 1.0 / radius, load_wide(points.coriolis, start + at)
+                scale = load_wide(points.deficit, start + at) * holland_b * (1.0 / air_density)
+                ratio, profile = fast_chain.pressure_profile(log2(load_wide(points.radius_max_wind, start + at) * inverse), holland_b)
+                gradient, stability_squared = fast_chain.gradient_wind(
+                    scale * profile, holland_b * (ratio - 1.0), load_wide(points.motion, start + at), radius, inverse, coriolis
                 )
-            best = maximum(best, speed)
-        store(winds, fix, where(scale > 0.0, best, 0.0))
+                store(instants.gradient, at, where(scale > 0.0, gradient, 0.0))
+                store(instants.stability_squared, at, stability_squared)
+                store(instants.radius, at, radius)
+                store(instants.coriolis, at, coriolis)
+                store(instants.on_water, at, load_wide(points.on_water, start + at))
+            evaluate_instants(folded, instants, count)
+            for at in range(count):
+                winds[start + at] = max(winds[start + at], instants.speed[at])
 
 
-def max_wind(catalog: Catalog, coefficients: Wind, over_land: np.ndarray) -> np.ndarray:
-    """The 1-minute wind at 10 m to the right of the track, in m/s, over open land or the sea."""
+def sustained_wind(points: Points, coefficients: Wind, highest: bool = False) -> np.ndarray:
+    """At 10 m over the sea or open land, in m/s, for fields that broadcast. `highest` searches inside the radius."""
+    shape = np.broadcast_shapes(*map(np.shape, points))
+    count = math.prod(shape)
+    padded = np.empty((len(points), count + WIDE), np.float32)
+    padded[:, count:] = 1
+    for row, field in zip(padded, points._replace(deficit=np.maximum(points.deficit, 0)), strict=True):
+        row[:count].reshape(shape)[...] = field
+    folded = fast_chain.fold(make_chain(WindOptions(averaging_time=60), coefficients), OPEN_TERRAIN_ROUGHNESS)
+    instants, winds = empty_instants(_CHUNK), np.zeros(count, np.float32)
+    instants.log_roughness[:] = math.log(OPEN_TERRAIN_ROUGHNESS)
+    _highest(folded, coefficients.air_density, Points(*padded), _SHARES_OF_RMAX[0 if highest else -1 :], instants, winds)
+    return winds.reshape(shape)
+
+
+def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
+    """A storm keeps its marine wind until the last of its eyewall is ashore."""
+    fixes, on_water = np.flatnonzero(catalog.over_land), ~catalog.over_land
+    lat, lon = catalog.lat[fixes], catalog.lon[fixes]
+    north = np.degrees(catalog.radius_max_wind_km[fixes] * (1000 / EARTH_RADIUS))
+    east = north / np.cos(np.radians(lat))
+    around = over_land(np.array([lat + north, lat - north, lat, lat]), np.array([lon, lon, lon + east, lon - east]))
+    on_water[fixes] = ~around.all(axis=0)
+    return on_water
+
+
+def eyewall_points(catalog: Catalog) -> Points:
+    """At Rmax, to the right of the track."""
     segments = split_into_segments(catalog)
-    columns = (
-        np.maximum(segments.deficit, 0) * segments.holland_b / coefficients.air_density,
-        segments.radius_max_wind,
-        segments.holland_b,
-        forward_speed(segments),
-        2 * EARTH_ROTATION * np.maximum(segments.position[2], 0.01),
-        over_land,
-    )
-    fixes = len(over_land)
-    padded = np.ones((len(columns) + 1, fixes + -fixes % WIDTH), np.float32)
-    for row, column in zip(padded, columns, strict=False):
-        row[:fixes] = column
-    folded = fast_chain.fold(make_chain(WindOptions(averaging_time=60), coefficients))
-    _highest_winds(folded, _Storms(*padded[:-1]), padded[-1])
-    return np.minimum(padded[-1, :fixes], np.float32(199))
+    size, coriolis = segments.radius_max_wind, 2 * EARTH_ROTATION * np.maximum(segments.position[2], 0.01)
+    return Points(segments.deficit, size, segments.holland_b, size, forward_speed(segments), coriolis, _eyewall_on_water(catalog))
+
+
+def max_wind(catalog: Catalog, coefficients: Wind) -> np.ndarray:
+    return np.minimum(sustained_wind(eyewall_points(catalog), coefficients, highest=True), np.float32(199))

@@ -1,8 +1,10 @@
 """Which wind is wanted."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from hurrsim.core.errors import InputError, require_between, require_choice
+from hurrsim.core.files import PathLike
 from hurrsim.core.units import SPEED_UNITS
 
 OPEN_TERRAIN_ROUGHNESS = 0.03
@@ -16,7 +18,10 @@ class WindOptions:
         averaging_time: in seconds, up to an hour.
         height: in metres above the surface.
         terrain: "open" (a roughness of 0.03 m on all land, beside the real sea), another roughness length
-            for all land in metres, or "marine" (sea everywhere).
+            for all land in metres, "marine" (sea everywhere), or "landcover" (the real terrain upwind).
+        landcover: a GeoTIFF to use instead of the bundled land cover. It makes the terrain "landcover".
+        roughness: the roughness of each class of land cover, as a table or as "modis", "nlcd" or "worldcover".
+            By default the classes are recognised.
         gust: "esdu", or "wmo" for the WMO's factors, which hold at 10 m from 3 to 600 seconds.
         units: "m/s", "mph", "kt" or "km/h".
         step_minutes: the longest time between two positions of a storm.
@@ -26,6 +31,8 @@ class WindOptions:
     averaging_time: float = 3.0
     height: float = 10.0
     terrain: str | float = "open"
+    landcover: PathLike | None = None
+    roughness: PathLike | None = None
     gust: str = "esdu"
     units: str = "m/s"
     step_minutes: float = 15.0
@@ -39,30 +46,38 @@ class WindOptions:
         require_between("the step", self.step_minutes, 1, 360, "minutes")
         require_between("the radius", self.radius_km, 10, 1500, "km")
         require_between("the roughness length", self.land_roughness, 0.0001, 2, "metres")
-        if self.height < 5 * self.land_roughness:
-            raise InputError(
-                f"a height of {self.height:g} m is among the obstacles of a {self.land_roughness:g} m "
-                "roughness; the wind profile holds from 5 roughness lengths up"
-            )
+        self.require_clearance(self.land_roughness)
+        if self.landcover or self.roughness:
+            if self.terrain not in ("open", "landcover"):
+                raise InputError(f"land cover and the terrain {self.terrain} exclude each other")
+            object.__setattr__(self, "terrain", "landcover")
         if self.gust == "wmo" and not (self.height == 10 and 3 <= self.averaging_time <= 600):
             raise InputError("WMO gust factors hold only at 10 m, for averaging times of 3 to 600 seconds")
 
+    def require_clearance(self, roughness: float) -> None:
+        if self.height < 5 * round(roughness, 6):
+            raise InputError(
+                f"a height of {self.height:g} m is among the obstacles of a {roughness:.2g} m roughness; "
+                "the wind profile holds from 5 roughness lengths up"
+            )
+
     @property
     def land_roughness(self) -> float:
-        """The roughness length of land in metres."""
-        if self.terrain in ("open", "marine"):
+        """The roughness length of land in metres, where land cover does not give it."""
+        if self.terrain in ("open", "marine", "landcover"):
             return OPEN_TERRAIN_ROUGHNESS
         try:
             return float(self.terrain)
         except (TypeError, ValueError):
             raise InputError(
-                f"the terrain must be open, marine or a roughness length in metres, not {self.terrain!r}"
+                f"the terrain must be open, landcover, marine or a roughness length in metres, not {self.terrain!r}"
             ) from None
 
     def __str__(self) -> str:
         seconds = self.averaging_time
         kind = f"{seconds:g}-second gust" if seconds < 60 else f"{seconds / 60:g}-minute wind"
-        terrain = {"open": "open terrain", "marine": "open sea"}.get(str(self.terrain))
+        cover = f"terrain from {Path(self.landcover).name if self.landcover else 'MODIS land cover'}"
+        terrain = {"open": "open terrain", "marine": "open sea", "landcover": cover}.get(str(self.terrain))
         method = ", WMO gust factors" if self.gust == "wmo" else ""
         surface = terrain or f"roughness {self.land_roughness:g} m"
         return f"{kind} in {self.units} at {self.height:g} m, {surface}{method}"

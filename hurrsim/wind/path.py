@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import inlined
+from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lane_math import log2
-from hurrsim.core.lanes import WIDTH, Lanes, Mask, counting_from, load, maximum, store, unset_before
+from hurrsim.core.lanes import WIDE, WIDTH, Lanes, Mask, counting_from, load, maximum, spread_wide, store, unset_before
 from hurrsim.wind.chain import Chain
 from hurrsim.wind.segments import Segments
 from hurrsim.wind.tiles import Tiles
@@ -37,10 +37,17 @@ class Path(NamedTuple):
     share: np.ndarray
 
 
+class Visits(NamedTuple):
+    """Storms that may come within reach of a tile, each by the first fix that does."""
+
+    tile: np.ndarray
+    fix: np.ndarray
+
+
 def most_steps(segments: Segments, chain: Chain) -> int:
     """Room for the longest storm, and for lanes that overhang."""
     steps = np.add.reduceat(np.ceil(segments.seconds / chain.step) + 1, segments.offsets[:-1])
-    return int(steps.max()) + 4 * WIDTH
+    return int(steps.max()) + 2 * (WIDE + WIDTH)
 
 
 def empty_path(steps: int) -> Path:
@@ -66,6 +73,29 @@ def next_near_segment(segments: Segments, fix: int, end: int, tiles: Tiles, tile
         if skipped < WIDTH:
             break
     return min(fix, end)
+
+
+@compiled_in_place
+def _find_visits(segments: Segments, tiles: Tiles, tile: int, end: int, reach: float, visits: Visits) -> tuple[int, int]:
+    found, fixes = 0, len(segments.storm)
+    while tile < end and found + len(segments.offsets) <= len(visits.fix):
+        fix = next_near_segment(segments, 0, fixes, tiles, tile, reach)
+        while fix < fixes:
+            visits.tile[found], visits.fix[found] = tile, fix
+            found += 1
+            fix = next_near_segment(segments, segments.offsets[segments.storm[fix] + 1], fixes, tiles, tile, reach)
+        tile += 1
+    return tile, found
+
+
+def find_visits(segments: Segments, tiles: Tiles, chosen: range, chain: Chain) -> Visits:
+    """By tile, and then by storm."""
+    tile, parts = chosen.start, []
+    while tile < chosen.stop:
+        room = np.empty((2, len(segments.offsets) + (1 << 16)), np.int64)
+        tile, found = _find_visits(segments, tiles, tile, chosen.stop, chain.reach, Visits(*room))
+        parts.append(room[:, :found])
+    return Visits(*np.concatenate(parts, axis=1))
 
 
 @inlined
@@ -118,5 +148,5 @@ def lay_out(path: Path, segments: Segments, fix: int, tiles: Tiles, tile: int, c
     while fix < end:
         count = _add_segment(path, count, segments, fix, chain)
         fix = next_near_segment(segments, fix + 1, end, tiles, tile, chain.reach)
-    store(path.z, count, 9.0)  # out of everyone's reach
+    store(path.z, count, spread_wide(9.0))  # out of everyone's reach
     return count

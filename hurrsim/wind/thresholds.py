@@ -5,76 +5,115 @@ gradient wind below which it cannot be reached, at any radius, at any latitude o
 """
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled, inlined
+from hurrsim.core.compiling import inlined
 from hurrsim.core.geodesy import coriolis_parameter
 from hurrsim.core.lane_math import clip
-from hurrsim.core.lanes import WIDTH, Lanes, exponent, load, spread, store
-from hurrsim.terrain.basin import NORTH
-from hurrsim.wind import fast_chain
+from hurrsim.core.lanes import WIDTH, Lanes, Mask, exponent, load, mantissa, take
 from hurrsim.wind.chain import CALM
 from hurrsim.wind.fast_chain import Folded
-
-SEA, LAND, COAST = range(3)
+from hurrsim.wind.surface import surface_winds
+from hurrsim.wind.tiles import Sites
 
 _BAND_DEGREES = 5.0
-_BANDS = int(NORTH / _BAND_DEGREES) + 1
-_LEVELS, _LEVELS_PER_UNIT = 600, 4  # surface winds to 150 m/s
-_GRADIENTS = np.arange(1, 1441, dtype=np.float32) / 12
+_LEVELS, _LEVELS_PER_UNIT = 1200, 8  # surface winds to 150 m/s
+_GRADIENTS = np.arange(1, 241, dtype=np.float32) / 2
 _LOWEST_CLASS = -29  # classes of stability are the binary exponents of its square
-_MARGIN = 1.003  # for what lies between the sampled radii and latitudes
+_SHARES = np.linspace(0, 1, 5)  # of the way through a class
+_LEAST_PRUNED = 2.0  # m/s; the tables are too coarse for weaker winds
+_MARGIN = 1.004  # for what lies between the sampled values
+
+_PROGRESSES = np.array([0.0, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0], np.float32)
+_LOG_ROUGHNESSES = np.linspace(np.log(0.0001), np.log(2.0), 21).astype(np.float32)
+_LOG_ROUGHNESSES[[0, -1]] += [-1e-3, 1e-3]
+
+
+class _Kind(NamedTuple):
+    """The sites of one band whose land lies within two roughnesses, and which are so far from any water."""
+
+    band: int
+    smoothest: float
+    roughest: float
+    least_progress: float
+    has_land: bool
+
+
+class Thresholds(NamedTuple):
+    """By class of stability, a gradient wind at the class's lower edge and its change up to the upper one."""
+
+    start: Lanes
+    change: Lanes
 
 
 @inlined
-def stability_class(stability_squared: Lanes) -> Lanes:
-    return clip(exponent(stability_squared) - _LOWEST_CLASS, 0.0, WIDTH - 1.0)
+def thresholds_for(tables: np.ndarray, table: int, surface_wind: float) -> Thresholds:
+    """Gradient winds up to which the surface wind stays below the one given."""
+    at = (table * _LEVELS + min(int(max(surface_wind, 0.0) * _LEVELS_PER_UNIT), _LEVELS - 1)) * 2 * WIDTH
+    return Thresholds(load(tables, at), load(tables, at + WIDTH))
 
 
 @inlined
-def table_of(lat: float, surface: int) -> int:
-    return (int(lat / _BAND_DEGREES) * 3 + surface) * _LEVELS
+def is_past(thresholds: Thresholds, gradient: Lanes, stability_squared: Lanes) -> Mask:
+    held = clip(stability_squared, 2.0**_LOWEST_CLASS, 0.9999 * 2.0 ** (_LOWEST_CLASS + WIDTH))
+    kind = exponent(held) - _LOWEST_CLASS
+    return gradient > take(thresholds.start, kind) + (mantissa(held) - 1.0) * take(thresholds.change, kind)
 
 
-@inlined
-def threshold_for(thresholds: np.ndarray, table: int, surface_wind: float) -> Lanes:
-    """By class of stability, a gradient wind up to which the surface wind stays below the one given."""
-    return load(thresholds, (table + min(int(surface_wind * _LEVELS_PER_UNIT), _LEVELS - 1)) * WIDTH)
+@functools.lru_cache(maxsize=512)
+def _strongest(folded: Folded, lat: float, log_roughness: float, progress: float) -> np.ndarray:
+    """The highest wind so far from the sea at each stability or any below it, as [gradient wind, stability]."""
+    edges = (2.0 ** (_LOWEST_CLASS + np.arange(WIDTH))[:, None] * (1 + _SHARES)).ravel()
+    edges[0], edges[-len(_SHARES) :] = 1e-12, 100.0  # the outer classes are open
+    winds = surface_winds(
+        folded,
+        gradient=_GRADIENTS[:, None],
+        stability_squared=edges,
+        radius=np.array([0.0, 50e3, 100e3] if progress < 1 else [0.0])[:, None, None],  # for the cap on drag
+        coriolis=coriolis_parameter(max(lat, 1.0)),
+        on_water=progress == 0,
+        log_roughness=log_roughness,
+        progress=progress or 1.0,
+    )
+    return np.maximum.accumulate(winds.max(axis=0), axis=1)
 
 
-@compiled
-def _sample(folded: Folded, stabilities: np.ndarray, radius: float, coriolis: float, winds: np.ndarray) -> None:
-    stability = load(stabilities, 0)
-    for row in range(len(_GRADIENTS)):
-        gradient = spread(_GRADIENTS[row])
-        sea = fast_chain.over_sea(folded, gradient, stability, spread(radius), spread(coriolis))
-        land = fast_chain.over_land(folded, gradient, stability, spread(coriolis))
-        store(winds, row * WIDTH, sea.speed)
-        store(winds, (len(_GRADIENTS) + row) * WIDTH, land.speed)
-
-
-def _strongest(folded: Folded, lat: float) -> np.ndarray:
-    """The highest wind at one latitude, as [sea or land, gradient wind, class of stability]."""
-    edges = np.sqrt(2.0 ** (_LOWEST_CLASS + np.arange(WIDTH + 1))).astype(np.float32)
-    edges[0], edges[-1] = 1e-6, 10.0  # the outer classes are open
-    strongest, winds = np.zeros((2, 2, len(_GRADIENTS), WIDTH), np.float32)
-    for stabilities in (edges[:-1], edges[1:]):
-        for radius in (0.0, 50e3, 100e3):  # the cap on the sea's drag varies from 15 to 83 km
-            _sample(folded, stabilities, radius, coriolis_parameter(max(lat, 1.0)), winds)
-            np.maximum(strongest, winds, out=strongest)
-    return strongest
-
-
-@functools.lru_cache(maxsize=8)
-def tabulate_thresholds(folded: Folded) -> np.ndarray:
-    """As [band of latitude, surface, surface wind, class of stability]."""
-    edges = np.array([_strongest(folded, band * _BAND_DEGREES) for band in range(_BANDS + 1)])
-    ceilings = _MARGIN * np.maximum.accumulate(np.maximum(edges[:-1], edges[1:]), axis=2)
+@functools.lru_cache(maxsize=1024)
+def _table(folded: Folded, kind: _Kind) -> np.ndarray:
+    """As [surface wind, start or change, class of stability]."""
+    between = _LOG_ROUGHNESSES[(_LOG_ROUGHNESSES > kind.smoothest) & (_LOG_ROUGHNESSES < kind.roughest)].tolist()
+    surfaces = {(0.0, 0.0)} if kind.least_progress == 0 else set()
+    if kind.has_land:
+        progresses = _PROGRESSES[_PROGRESSES >= (kind.least_progress or 1.0)].tolist()
+        surfaces |= {(z0, progress) for z0 in (kind.smoothest, *between, kind.roughest) for progress in progresses}
+    latitudes = kind.band * _BAND_DEGREES, (kind.band + 1) * _BAND_DEGREES
+    winds = np.max([_strongest(folded, lat, *surface) for lat in latitudes for surface in surfaces], axis=0)
+    ceilings = _MARGIN * np.maximum.accumulate(winds, axis=0) + 1e-4 * _GRADIENTS[:, None]
     levels, gradients = np.arange(_LEVELS) / _LEVELS_PER_UNIT, np.append(CALM, _GRADIENTS)
-    thresholds = np.empty((_BANDS, 3, _LEVELS, WIDTH), np.float32)
-    for band, surface, lane in np.ndindex(_BANDS, 2, WIDTH):
-        safe = np.searchsorted(ceilings[band, surface, :, lane], levels)
-        thresholds[band, surface, :, lane] = gradients[safe]
-    thresholds[:, COAST] = np.minimum(thresholds[:, SEA], thresholds[:, LAND])
-    return thresholds
+    safe = np.array([np.interp(levels, np.append(0, column), gradients) for column in ceilings.T])
+    safe = np.where(levels < _LEAST_PRUNED, CALM, safe).reshape(WIDTH, len(_SHARES), _LEVELS)
+    change = safe[:, -1] - safe[:, 0]
+    start = (safe - _SHARES[:, None] * change[:, None]).min(axis=1)
+    return np.array([start, change], np.float32).transpose(2, 0, 1)
+
+
+def _kinds(sites: Sites) -> np.ndarray:
+    """The fields of `_Kind`, as [site, field]. A wind in transition lies between those of its two surfaces."""
+    both = np.concatenate([sites.log_roughness, sites.far_log_roughness], axis=1)
+    smoothest, roughest, progress = both.min(axis=1), both.max(axis=1), sites.progress.min(axis=1)
+    varied = smoothest < roughest
+    smoothest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, smoothest, "right") - 1], smoothest)
+    roughest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, roughest)], roughest)
+    far_water = sites.far_water.max(axis=1)
+    least = _PROGRESSES[np.searchsorted(_PROGRESSES, progress, "right") - 1]
+    least = np.where(varied | (sites.far_water.min(axis=1) < far_water), 1 - far_water, least) * sites.on_land
+    return np.column_stack([sites.lat // _BAND_DEGREES, smoothest, roughest, least, sites.on_land | (progress < 1)])
+
+
+def tabulate_thresholds(folded: Folded, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
+    """The tables that some site needs, one after another, and the table of each site."""
+    kinds = _kinds(sites)
+    _, first, table = np.unique(kinds.view(f"V{kinds.strides[0]}").ravel(), return_index=True, return_inverse=True)
+    return np.ascontiguousarray([_table(folded, _Kind(*kind)) for kind in kinds[first].tolist()]), table

@@ -7,14 +7,19 @@ import numpy as np
 from hurrsim.catalog.record import offsets_of
 from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_ROTATION, unit_vectors
 from hurrsim.terrain.exposure import Exposure
-from hurrsim.wind.fetch import transition_progress
+from hurrsim.wind.chain import Upwind, upwind_by_sector
 
-SITES_PER_TILE = 128
-_WIDEST_TILE = 150e3 / EARTH_RADIUS
+SITES_PER_TILE = 64
+
+# A narrow tile has tight bounds, and a full one shares its work widely. Tiles of few sites may be wider.
+_WIDEST_TILE, _WIDEST_SPARSE_TILE, _FEW_SITES = 40e3 / EARTH_RADIUS, 200e3 / EARTH_RADIUS, 32
 
 
 class Sites(NamedTuple):
-    """`position`, `east` and `north` are unit vectors, as [site, axis]. `progress` is [site, sector]."""
+    """`position`, `east` and `north` are unit vectors, as [site, axis].
+
+    The last four are the fields of `chain.Upwind`, as [site, sector]; a site `varies` if direction matters to it.
+    """
 
     position: np.ndarray
     east: np.ndarray
@@ -22,8 +27,11 @@ class Sites(NamedTuple):
     coriolis: np.ndarray
     lat: np.ndarray
     on_land: np.ndarray
-    near_coast: np.ndarray
+    varies: np.ndarray
+    log_roughness: np.ndarray
     progress: np.ndarray
+    far_water: np.ndarray
+    far_log_roughness: np.ndarray
 
 
 class Tiles(NamedTuple):
@@ -33,11 +41,13 @@ class Tiles(NamedTuple):
     members: np.ndarray
     centre: np.ndarray
     radius: np.ndarray
+    least_coriolis: np.ndarray
+    most_coriolis: np.ndarray
 
 
 def place_sites(exposure: Exposure) -> Sites:
     lat, lon = exposure.lat, exposure.lon
-    progress = transition_progress(exposure.fetch)
+    upwind = Upwind(*(np.ascontiguousarray(field, np.float32) for field in upwind_by_sector(exposure)))
     frame = unit_vectors(lat, lon), unit_vectors(0 * lat, lon + 90), unit_vectors(lat + 90, lon)
     position, east, north = (np.ascontiguousarray(vectors.T, np.float32) for vectors in frame)
     return Sites(
@@ -47,25 +57,26 @@ def place_sites(exposure: Exposure) -> Sites:
         coriolis=(2 * EARTH_ROTATION * np.sin(np.radians(lat))).astype(np.float32),
         lat=lat,
         on_land=exposure.on_land,
-        near_coast=progress.min(axis=1) < 1 - 1e-9,
-        progress=np.ascontiguousarray(progress, np.float32),
+        varies=(upwind.progress.min(axis=1) < 1) | (np.ptp(upwind.log_roughness, axis=1) > 0),
+        **upwind._asdict(),
     )
 
 
 def _halved(position: np.ndarray, members: np.ndarray) -> list[np.ndarray]:
     """The leaves of a k-d tree."""
-    points = position[members]
-    extent = np.ptp(points, axis=0)
-    if len(members) <= SITES_PER_TILE and extent.max() <= _WIDEST_TILE:
+    points = position[:, members]
+    extent = points.max(axis=1) - points.min(axis=1)
+    if len(members) <= SITES_PER_TILE and extent.max() <= (_WIDEST_SPARSE_TILE if len(members) <= _FEW_SITES else _WIDEST_TILE):
         return [members]
-    ordered = members[np.argsort(points[:, extent.argmax()], kind="stable")]
+    ordered = members[np.argsort(points[extent.argmax()], kind="stable")]
     return _halved(position, ordered[: len(members) // 2]) + _halved(position, ordered[len(members) // 2 :])
 
 
 def tile_sites(sites: Sites) -> Tiles:
-    leaves = _halved(sites.position, np.arange(len(sites.lat)))
+    leaves = _halved(np.ascontiguousarray(sites.position.T), np.arange(len(sites.lat)))
     offsets, members = offsets_of(np.array([len(leaf) for leaf in leaves])), np.concatenate(leaves)
     points = sites.position[members]
     centre = (np.minimum.reduceat(points, offsets[:-1]) + np.maximum.reduceat(points, offsets[:-1])) / 2
     from_centre = np.linalg.norm(points - np.repeat(centre, np.diff(offsets), axis=0), axis=1)
-    return Tiles(offsets, members, centre, np.maximum.reduceat(from_centre, offsets[:-1]))
+    coriolis = (extreme.reduceat(sites.coriolis[members], offsets[:-1]) for extreme in (np.minimum, np.maximum))
+    return Tiles(offsets, members, centre, np.maximum.reduceat(from_centre, offsets[:-1]), *coriolis)

@@ -1,0 +1,63 @@
+"""The most that a storm can bring to any site of a tile, which lets whole storms and steps be passed over."""
+
+import numpy as np
+
+from hurrsim.core.compiling import inlined
+from hurrsim.core.geodesy import EARTH_RADIUS
+from hurrsim.core.lane_math import log2
+from hurrsim.core.lanes import WIDE, Lanes, any_set, largest, load_wide, maximum, minimum, spread_wide, sqrt, unset_after, unset_before, where
+from hurrsim.wind import fast_chain
+from hurrsim.wind.gradient import CENTRE_RADIUS
+from hurrsim.wind.path import Path
+from hurrsim.wind.thresholds import Thresholds, is_past
+from hurrsim.wind.tiles import Tiles
+
+_SLACK = 1.001  # for the rounding of float32 and of the polynomials
+
+
+@inlined
+def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> tuple[Lanes, Lanes]:
+    """Bounds on the gradient wind and on the square of the inertial stability; the first is -1 out of reach.
+
+    The gradient wind grows with both of its terms. The pressure term is greatest at the radius nearest to Rmax,
+    and the motion term at the nearest radius and the azimuth most to the right.
+    """
+    x = tiles.centre[tile, 0] - load_wide(path.x, step)
+    y = tiles.centre[tile, 1] - load_wide(path.y, step)
+    z = tiles.centre[tile, 2] - load_wide(path.z, step)
+    apart, spread_of_sites = sqrt(x * x + y * y + z * z) * EARTH_RADIUS, tiles.radius[tile] * EARTH_RADIUS + 5.0
+    nearest = maximum(apart - spread_of_sites, CENTRE_RADIUS)
+    farthest = maximum((apart + spread_of_sites) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 20.0), CENTRE_RADIUS)
+    size, holland_b = load_wide(path.log2_size, step), load_wide(path.holland_b, step)
+    within = size - log2(nearest)
+    _, profile = fast_chain.pressure_profile(maximum(minimum(within, 0.0), size - log2(farthest)), holland_b)
+    right_x, right_y, right_z = load_wide(path.right_x, step), load_wide(path.right_y, step), load_wide(path.right_z, step)
+    speed = sqrt(right_x * right_x + right_y * right_y + right_z * right_z)
+    rightward = (x * right_x + y * right_y + z * right_z) * EARTH_RADIUS + speed * spread_of_sites
+    motion = minimum(rightward / where(rightward > 0.0, nearest, farthest) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 6.0), speed)
+    half_motion = 0.5 * (motion - tiles.least_coriolis[tile] * nearest)
+    gradient = _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile)) + 0.01
+    # Outside Rmax the wind falls with the radius, which only lowers the stability.
+    turning, coriolis = gradient / nearest, tiles.most_coriolis[tile]
+    stability_squared = where(within < 0.0, (coriolis + 2.0 * turning) * (coriolis + turning), 100.0)
+    return where(nearest < reach, gradient, -1.0), stability_squared
+
+
+@inlined
+def useful_steps(path: Path, count: int, tiles: Tiles, tile: int, reach: float, least: Thresholds) -> tuple[int, int]:
+    """The steps from the first to before the second hold all that may pass the thresholds at some site."""
+    first, end = count, 0
+    for step in range(0, count, WIDE):
+        gradient, stability_squared = _ceilings(path, step, tiles, tile, reach)
+        useful = is_past(least, gradient, stability_squared)
+        if any_set(useful):
+            first, end = min(first, step + unset_before(useful)), step + WIDE - unset_after(useful)
+    return first, end
+
+
+@inlined
+def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: float) -> np.float32:
+    strongest = spread_wide(-1.0)
+    for step in range(0, count, WIDE):
+        strongest = maximum(strongest, _ceilings(path, step, tiles, tile, reach)[0])
+    return largest(strongest)
