@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,16 +15,17 @@ from hurrsim.calibration.decay import fitted_decay, published_decay
 from hurrsim.calibration.equations import FITS, Fitting
 from hurrsim.calibration.history import History, replay, synoptic_fixes
 from hurrsim.calibration.methods import METHODS, Method
+from hurrsim.calibration.sizes import estimate_sizes, fit_size_tables
 from hurrsim.catalog.record import Catalog, storm_of_fix
 from hurrsim.core.bundled import bundled
-from hurrsim.core.errors import InputError, require_choice
+from hurrsim.core.errors import InputError, require_choice, warn
 from hurrsim.core.files import PathLike, sha256_of
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.core.version import __version__
 from hurrsim.formats.sst_files import read_sst_file
 from hurrsim.model.coefficients import CoefficientSet
-from hurrsim.model.schema import Intensity, PressureFill
-from hurrsim.model.settings import checked_model
+from hurrsim.model.schema import Intensity, PressureFill, Size, Wind
+from hurrsim.model.settings import checked_model, overlaid
 from hurrsim.model.sst import read_model_sst
 from hurrsim.model.table_files import parse_set_table, table_text
 from hurrsim.storms.completion import fill_terms, filled_pressure
@@ -86,11 +88,25 @@ def _as_stored(coefficients: CoefficientSet) -> CoefficientSet:
     return dataclasses.replace(coefficients, tables=tables)
 
 
-def fit_set(
-    record: Catalog, years: np.ndarray, sst: np.ndarray, method: Method, origin: Mapping[str, str]
-) -> CoefficientSet:
+class Sources(NamedTuple):
+    """What a calibration draws on. `sizes` are the estimates of `calibration.sizes`, if there are enough."""
+
+    record: Catalog
+    sst: np.ndarray
+    sizes: pd.DataFrame | None
+
+
+def gather_sources(record: Catalog, radii: Catalog, sst: np.ndarray, method: Method) -> Sources:
+    return Sources(
+        record, sst, estimate_sizes(radii, Size(**method.settings["size"]), Wind(**method.settings["wind"]))
+    )
+
+
+def fit_set(sources: Sources, years: np.ndarray, method: Method, origin: Mapping[str, str]) -> CoefficientSet:
     """`years` are sorted, and one that is listed twice counts twice."""
-    settings, fill = method.settings, fit_pressure_fill(record, years)
+    record, sst, sizes = sources
+    settings = overlaid(method.settings, {"size": {"form": "vickery-wadhera"}} if sizes is None else {})
+    fill = fit_pressure_fill(record, years)
     potential = tabulate_potential(Intensity(**settings["intensity"]))
     fixes = synoptic_fixes(record, filled_pressure(record, fill), settings["genesis"]["at_sea_only"])
     history = replay(fixes, potential, sst)
@@ -114,6 +130,8 @@ def fit_set(
     tables: dict[str, pd.DataFrame] = {}
     for form in (model.motion.form, model.intensity.form, model.ending.form):
         tables |= FITS[form](fitting)
+    if sizes is not None:
+        tables |= fit_size_tables(sizes, years, model.size.form)
     tables["genesis"] = _genesis_table(history, weight, model.motion.speed_limit)
     tables["decay"] = fitted_decay(history, weight) if method.fits_decay else published_decay()
     coefficients = _as_stored(CoefficientSet("calibrated", model, tables, sst))
@@ -123,10 +141,15 @@ def fit_set(
     return coefficients
 
 
+def _name_of(record: Catalog) -> str:
+    return str(record.provenance.get("source_file", record.provenance.get("source", "a catalog")))
+
+
 def calibrate(
     best_track: TracksLike,
     *,
     years: record_years.YearsLike | None = None,
+    radii: TracksLike | None = None,
     sst: PathLike | None = None,
     method: str = "atlantic",
     skip_bad_rows: bool = False,
@@ -136,6 +159,7 @@ def calibrate(
     Args:
         best_track: HURDAT2 or any other tracks that `read_tracks` takes.
         years: as numbers, or as text like "1900-2025" or "1951,1957,1963-1965". All by default.
+        radii: tracks with wind radii, such as the Extended Best Track, for Rmax and B. By default, `best_track`.
         sst: a netCDF file of monthly sea-surface temperature. By default, the bundled climatology.
         method: "atlantic", hurrsim's own model, or "rawal2019", that of the thesis.
         skip_bad_rows: pass over broken rows of HURDAT2, with a warning.
@@ -145,13 +169,22 @@ def calibrate(
     chosen = record_years.chosen_years(record, years)
     sst_path = bundled("landcover", "sst.nc") if sst is None else Path(sst)
     temperatures = read_model_sst(sst_path) if sst is None else read_sst_file(sst_path, chosen)
+    sized = record if radii is None else read_record(radii, skip_bad_rows)
+    sources = gather_sources(record, sized, temperatures, METHODS[method])
+    if sources.sizes is None:
+        cause = f"{_name_of(sized)} has too few fixes with wind radii and a pressure to fit Rmax and B"
+        if radii is not None:
+            raise InputError(cause)
+        warn(f"{cause}; the set takes Vickery and Wadhera's")
     origin = {
         "method": method,
         "years": record_years.describe_years(chosen),
-        "best_track": str(record.provenance.get("source_file", record.provenance.get("source", "a catalog"))),
+        "best_track": _name_of(record),
         "best_track_sha256": str(record.provenance.get("source_sha256", "")),
+        "radii": _name_of(sized),
+        "radii_sha256": str(sized.provenance.get("source_sha256", "")),
         "sst": "NCAR ds289.0, 1950-1979, as bundled" if sst is None else sst_path.name,
         "sst_sha256": sha256_of(sst_path),
         "hurrsim_version": __version__,
     }
-    return fit_set(record, chosen, temperatures, METHODS[method], origin)
+    return fit_set(sources, chosen, METHODS[method], origin)

@@ -36,7 +36,7 @@ _THESIS = {
     "decay": {"least_rate_per_hour": 0.005},
     "ending": {"form": "limits", "least_deficit_hpa": 1.0, "longest_days": 35.0},
     "size": {
-        "form": "vickery-wadhera",
+        "form": "autoregressive",
         "radius_constant": 3.015,
         "radius_per_deficit_squared": -6.291e-5,
         "radius_per_lat": 0.0337,
@@ -46,9 +46,9 @@ _THESIS = {
         "b_per_lat": -0.01295,
         "b_sigma": 0.22,
         "least_radius_km": 6.0,
-        "greatest_radius_km": 200.0,
-        "least_b": 0.5,
-        "greatest_b": 2.5,
+        "greatest_radius_km": 300.0,
+        "least_b": 0.4,
+        "greatest_b": 3.0,
     },
     "wind": {
         "air_density": 1.204,
@@ -67,6 +67,8 @@ _OURS = {
     "intensity": {"form": "deepening", "coldest_limit_k": 299.0, "lowest_pressure_hpa": 865.0},
     "decay": {"least_rate_per_hour": 0.0},
     "ending": {"form": "chance"},
+    "size": {"form": "departures"},
+    "wind": {"diffusivity_height": 200.0},
 }
 
 _BORROWING = {"other": 10.0}

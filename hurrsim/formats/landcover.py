@@ -87,7 +87,9 @@ def _classes_at(raster: Any, row: np.ndarray, column: np.ndarray) -> np.ma.Maske
         shape = [min(end - start, _LARGEST_WINDOW) for start, end in window]
         values = np.ma.masked_invalid(raster.read(1, window=window, out_shape=shape, masked=True))
         places = zip(cells, window, shape, strict=True)
-        classes[inside] = values[tuple((axis - start) * size // (end - start) for axis, (start, end), size in places)]
+        classes[inside] = values[
+            tuple((axis - start) * size // (end - start) for axis, (start, end), size in places)
+        ]
     return classes
 
 
@@ -116,8 +118,13 @@ def raster_cover(file: PathLike, table: PathLike | None = None) -> Cover:
         shape = min(raster.height, _GLANCE), min(raster.width, _GLANCE)
         # Of a huge raster, a window at its middle is quick to read, where a thinned copy of it all is not.
         half = [min(size, 8 * _GLANCE) // 2 + 1 for size in raster.shape]
-        middle = [(max(size // 2 - reach, 0), min(size // 2 + reach, size)) for size, reach in zip(raster.shape, half, strict=True)]
-        seen = np.unique(np.ma.masked_invalid(raster.read(1, window=middle, out_shape=shape, masked=True)).compressed())
+        middle = [
+            (max(size // 2 - reach, 0), min(size // 2 + reach, size))
+            for size, reach in zip(raster.shape, half, strict=True)
+        ]
+        seen = np.unique(
+            np.ma.masked_invalid(raster.read(1, window=middle, out_shape=shape, masked=True)).compressed()
+        )
     given = None if table is None else read_roughness(table)
 
     def cover(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:

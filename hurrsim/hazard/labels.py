@@ -23,7 +23,11 @@ def run_attributes(source: StormSource, wind: WindOptions) -> dict[str, Any]:
         "wind": str(wind),
         "years": source.years,
         **source.provenance,
-        **{name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in vars(wind).items() if value is not None},
+        **{
+            name: os.fspath(value) if isinstance(value, os.PathLike) else value
+            for name, value in vars(wind).items()
+            if value is not None
+        },
         "hurrsim_version": __version__,
     }
 

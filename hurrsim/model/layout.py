@@ -77,6 +77,9 @@ _TABLES_OF_FORM = {
     "velocity": ("velocity_east", "velocity_north"),
     "relative": ("relative_intensity",),
     "deepening": ("deepening", "deepening_noise", "deepening_inland"),
+    "departures": ("size",),
+    "autoregressive": ("size", "size_autoregression"),
+    "vickery-wadhera": (),
     "limits": (),
     "chance": ("ending_at_sea", "ending_on_land"),
 }
@@ -84,13 +87,32 @@ _TABLES_OF_FORM = {
 COLUMNS = {
     "genesis": ("day_of_year", "lat", "lon", "speed", "heading_deg", "deficit_hpa", "weight"),
     "decay": ("region", "south", "north", "west", "east", "a0", "a1", "sigma", "background_hpa"),
+    "size": (
+        "deficit_hpa",
+        "log_radius",
+        "log_radius_per_lat",
+        "log_radius_sigma",
+        "radius_memory",
+        "log_b",
+        "log_b_per_lat",
+        "log_b_per_log_radius",
+        "log_b_sigma",
+        "b_memory",
+    ),
+    "size_autoregression": (
+        "deficit_hpa",
+        *(f"a{i}" for i in range(5)),
+        "radius_sigma",
+        *(f"b{i}" for i in range(7)),
+        "b_sigma",
+    ),
     "deepening_noise": ("normal", "weak", "strong"),
     **{name: ("lat", "lon", *equation.terms, *equation.spread_terms) for name, equation in EQUATIONS.items()},
 }
 
 
 def table_names(model: Model) -> list[str]:
-    forms = (model.motion.form, model.intensity.form, model.ending.form)
+    forms = (model.motion.form, model.intensity.form, model.ending.form, model.size.form)
     return ["genesis", "decay", *(name for form in forms for name in _TABLES_OF_FORM[form])]
 
 

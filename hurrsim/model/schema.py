@@ -72,12 +72,14 @@ class Ending(Section):
 class Size(Section):
     """The radius of maximum wind (Rmax, km) and Holland's B, from the deficit (dp, hPa) and the latitude."""
 
-    form: Literal["vickery-wadhera"] = entry('"vickery-wadhera": each storm keeps one departure for life')
-    radius_constant: float = entry("ln Rmax = constant + ...", -10, 10)
+    form: Literal["departures", "autoregressive", "vickery-wadhera"] = entry(
+        '"departures" (size.csv), "autoregressive" (eqs. 3.29e, 3.30e) or "vickery-wadhera"'
+    )
+    radius_constant: float = entry("only vickery-wadhera: ln Rmax = constant + ...", -10, 10)
     radius_per_deficit_squared: float = entry("... this * dp^2 + ...", -0.01, 0.01)
     radius_per_lat: float = entry("... this * lat + ...", -1, 1)
     radius_sigma: float = entry("... this * a standard normal", 0, 2)
-    b_constant: float = entry("B = constant + ...", -10, 10)
+    b_constant: float = entry("only vickery-wadhera: B = constant + ...", -10, 10)
     b_per_radius: float = entry("... this * Rmax + ...", -1, 1)
     b_per_lat: float = entry("... this * lat + ...", -1, 1)
     b_sigma: float = entry("... this * a standard normal", 0, 2)

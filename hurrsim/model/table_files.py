@@ -17,7 +17,9 @@ _RANGES = {
     "heading_deg": (-360, 360),
     "deficit_hpa": (0.1, 160),
     "weight": (0, 1e6),
-    "sigma": (0, 1e3),
+    **dict.fromkeys(("sigma", "radius_sigma", "b_sigma"), (0, 1e3)),
+    **dict.fromkeys(("log_radius_sigma", "log_b_sigma"), (0, 3)),
+    **dict.fromkeys(("radius_memory", "b_memory"), (0, 1)),
     "background_hpa": (0, 60),
 }
 _ANY_COEFFICIENT = (-1e6, 1e6)
@@ -35,8 +37,8 @@ def _check_decay(table: Table, frame: pd.DataFrame) -> None:
         table.refuse(-1, "the last region takes every other landfall, so it must cover 5N-70N and 110W-15E")
 
 
-def _check_noise(table: Table, frame: pd.DataFrame) -> None:
-    table.require("normal", np.diff(frame.normal, prepend=-np.inf) > 0, "larger than in the row above")
+def _check_ascending(table: Table, frame: pd.DataFrame) -> None:
+    table.require(frame.columns[0], np.diff(frame.iloc[:, 0], prepend=-np.inf) > 0, "larger than in the row above")
 
 
 def _in_grid_order(table: Table, frame: pd.DataFrame, spacing_deg: float) -> pd.DataFrame:
@@ -68,7 +70,7 @@ def parse_set_table(name: str, path: Path, text: str, spacing_deg: float) -> pd.
         table.require(column, valid, f"between {lowest:g} and {highest:g}")
     if name in EQUATIONS:
         return _in_grid_order(table, frame, spacing_deg)
-    {"genesis": _check_genesis, "decay": _check_decay, "deepening_noise": _check_noise}[name](table, frame)
+    {"genesis": _check_genesis, "decay": _check_decay}.get(name, _check_ascending)(table, frame)
     return frame
 
 

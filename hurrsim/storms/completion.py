@@ -7,8 +7,10 @@ import numpy as np
 from hurrsim.catalog.record import Catalog, Filled, storm_of_fix
 from hurrsim.core.errors import InputError
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA, KNOT
-from hurrsim.model.schema import Model, PressureFill
+from hurrsim.model.coefficients import CoefficientSet
+from hurrsim.model.schema import PressureFill
 from hurrsim.tracks import size
+from hurrsim.wind import sizing
 from hurrsim.wind.max_wind import max_wind
 
 # How long a measured value says something about its neighbours.
@@ -68,26 +70,53 @@ def filled_pressure(catalog: Catalog, fill: PressureFill) -> np.ndarray:
     return _interpolated(catalog, np.where(np.isfinite(pressure), pressure, estimate)).astype(np.float32)
 
 
-def _filled_size(catalog: Catalog, model: Model) -> dict[str, np.ndarray]:
-    deficit, lat = np.maximum(AMBIENT_PRESSURE_HPA - catalog.central_pressure_hpa, 0), catalog.lat
-    given, none = catalog.radius_max_wind_km, np.zeros(len(lat))
-    departure = np.log(given / size.radius_max_wind_km(model.size, deficit, lat, none))
-    radius = size.radius_max_wind_km(model.size, deficit, lat, bridged(catalog, departure, _SIZE_MEMORY_HOURS))
-    radius = np.where(np.isfinite(given), given, radius)
-    departure = catalog.holland_b - size.holland_b(model.size, radius, lat, none)
-    holland_b = size.holland_b(model.size, radius, lat, bridged(catalog, departure, _SIZE_MEMORY_HOURS))
-    holland_b = np.where(np.isfinite(catalog.holland_b), catalog.holland_b, holland_b)
-    return {"radius_max_wind_km": radius.astype(np.float32), "holland_b": holland_b.astype(np.float32)}
+def _expected_sizes(
+    catalog: Catalog, sizes: size.SizeModel, radius: np.ndarray, holland_b: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """ln Rmax and ln B with their errors, as [fix, 2]: typical values, shifted towards those known nearby."""
+    deficit = np.maximum(AMBIENT_PRESSURE_HPA - catalog.central_pressure_hpa, 0)
+    log_radius, radius_error = size.typical_log_radius(sizes, deficit, catalog.lat)
+    log_radius += bridged(catalog, np.log(radius) - log_radius, _SIZE_MEMORY_HOURS)
+    log_b, b_error = size.typical_log_b(sizes, deficit, catalog.lat, log_radius)
+    log_b += bridged(catalog, np.log(holland_b) - log_b, _SIZE_MEMORY_HOURS)
+    return np.column_stack([log_radius, log_b]), np.column_stack([radius_error, b_error])
 
 
-def completed(recorded: Catalog, model: Model) -> Catalog:
-    """A catalog with a value wherever `recorded` has NaN."""
-    flags = sum(np.isnan(getattr(recorded, name)) * flag.value for name, flag in Filled.__members__.items())
-    catalog = dataclasses.replace(recorded, central_pressure_hpa=filled_pressure(recorded, model.pressure_fill))
-    catalog = dataclasses.replace(catalog, **_filled_size(catalog, model))
-    modelled = max_wind(catalog, model.wind)
-    wind = np.where(np.isnan(recorded.max_wind), modelled, recorded.max_wind)
-    return dataclasses.replace(catalog, max_wind=wind, filled=np.asarray(flags, np.uint8))
+def _filled_size(catalog: Catalog, coefficients: CoefficientSet, radius_error: float) -> Catalog:
+    """First where there are wind radii. Elsewhere Rmax follows from its neighbours, and B from the highest wind."""
+    sizes, limits = size.size_model(coefficients), coefficients.model.size
+    found = np.column_stack([catalog.radius_max_wind_km, catalog.holland_b]).astype(float)
+    given = np.isfinite(found)
+    evidence = sizing.gather_evidence(catalog, catalog.max_wind, *_expected_sizes(catalog, sizes, *found.T))
+    lowest, highest = (limits.least_radius_km, limits.least_b), (limits.greatest_radius_km, limits.greatest_b)
+    for with_radii in (True, False):
+        prior, error = _expected_sizes(catalog, sizes, *found.T)
+        error = np.where(given, [radius_error, sizing.KNOWN], error)
+        error[:, 0] = error[:, 0] if with_radii else sizing.KNOWN
+        chosen = (sizing.has_radii(evidence) == with_radii) & ~given.all(axis=1)
+        fitted = sizing.fit_sizes(
+            sizing.at_fixes(evidence._replace(prior=prior, prior_error=error), chosen), coefficients.model.wind
+        )
+        kept = given[chosen] & (error[chosen] == sizing.KNOWN)
+        found[chosen] = np.where(kept, found[chosen], np.clip(np.column_stack(fitted[:2]), lowest, highest))
+    return dataclasses.replace(
+        catalog, radius_max_wind_km=found[:, 0].astype(np.float32), holland_b=found[:, 1].astype(np.float32)
+    )
+
+
+def completed(recorded: Catalog, coefficients: CoefficientSet, radius_error: float = sizing.KNOWN) -> Catalog:
+    """A catalog with a value wherever `recorded` has NaN. Given an error in ln Rmax, wind radii may move Rmax too."""
+    catalog = dataclasses.replace(
+        recorded, central_pressure_hpa=filled_pressure(recorded, coefficients.model.pressure_fill)
+    )
+    catalog = _filled_size(catalog, coefficients, radius_error)
+    wind = np.where(np.isnan(recorded.max_wind), max_wind(catalog, coefficients.model.wind), recorded.max_wind)
+    catalog = dataclasses.replace(catalog, max_wind=wind)
+    flags = sum(
+        (getattr(recorded, name) != getattr(catalog, name)) * flag.value
+        for name, flag in Filled.__members__.items()
+    )
+    return dataclasses.replace(catalog, filled=np.asarray(flags, np.uint8))
 
 
 def as_recorded(catalog: Catalog) -> Catalog:

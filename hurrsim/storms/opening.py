@@ -35,7 +35,7 @@ def read_tracks(path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad
         with open_catalog(file) as source:
             return source.whole()
     recorded, chosen = read_outside_tracks(file, skip_bad_rows), load_coefficients(coefficients)
-    catalog = completed(recorded, chosen.model)
+    catalog = completed(recorded, chosen)
     return dataclasses.replace(catalog, provenance={**catalog.provenance, **set_provenance(chosen)})
 
 

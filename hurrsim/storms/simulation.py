@@ -19,7 +19,7 @@ from hurrsim.model.schema import Model
 from hurrsim.terrain.land import over_land
 from hurrsim.tracks.engine import Engine, build_engine
 from hurrsim.tracks.kernel import simulate_tracks
-from hurrsim.tracks.size import simulate_size
+from hurrsim.tracks.size import SizeModel, simulate_size, size_model
 from hurrsim.wind.max_wind import max_wind
 
 MOST_YEARS = 10_000_000
@@ -37,13 +37,15 @@ def _storm_ids(year: np.ndarray, number: np.ndarray) -> np.ndarray:
     return letters.view(f"U{len(_ID_PATTERN)}")[:, 0]
 
 
-def _simulate_block(model: Model, engine: Engine, seed: int, years: range, provenance: dict) -> Catalog:
+def _simulate_block(
+    model: Model, engine: Engine, sizes: SizeModel, seed: int, years: range, provenance: dict
+) -> Catalog:
     tracks = simulate_tracks(engine, seed, years)
     deepest = AMBIENT_PRESSURE_HPA - POSSIBLE["central_pressure_hpa"][0] - 1
     deficit = np.minimum(
         tracks.fixes.deficit * model.warming.deficit_factor ** (model.warming.kelvin / 2), deepest
     )
-    radius, holland_b = simulate_size(model.size, tracks, deficit)
+    radius, holland_b = simulate_size(sizes, tracks, deficit)
     lat, lon = packing.rounded("lat", tracks.fixes.lat), packing.rounded("lon", tracks.fixes.lon)
     block = Catalog(
         years=len(years),
@@ -81,7 +83,9 @@ def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSourc
     require_whole("the seed", seed, 0, LARGEST_SEED)
     chosen = load_coefficients(coefficients)
     provenance = {"source": "simulation", "seed": int(seed), **set_provenance(chosen)}
-    simulate_years = functools.partial(_simulate_block, chosen.model, build_engine(chosen), seed)
+    simulate_years = functools.partial(
+        _simulate_block, chosen.model, build_engine(chosen), size_model(chosen), seed
+    )
     calendar, span = range(1, years + 1), int(_STORMS_PER_BLOCK / chosen.model.counts.mean)
     return StormSource(
         years=int(years),

@@ -70,7 +70,10 @@ def _survey(mask: LandMask, lats: np.ndarray, lons: np.ndarray, on_land: np.ndar
         for sector in range(SECTORS):
             product = 1.0
             for ray in range(RAYS.shape[1]):
-                product *= fetch_along(mask, lat, lon, _RAYS_NORTH[sector, ray], _RAYS_EAST[sector, ray] * stretch) / FULL_FETCH
+                product *= (
+                    fetch_along(mask, lat, lon, _RAYS_NORTH[sector, ray], _RAYS_EAST[sector, ray] * stretch)
+                    / FULL_FETCH
+                )
             fetch[site, sector] = FULL_FETCH * product ** (1.0 / RAYS.shape[1])
 
 

@@ -5,7 +5,20 @@ import numpy as np
 from hurrsim.core.compiling import inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lane_math import log2
-from hurrsim.core.lanes import WIDE, Lanes, any_set, largest, load_wide, maximum, minimum, spread_wide, sqrt, unset_after, unset_before, where
+from hurrsim.core.lanes import (
+    WIDE,
+    Lanes,
+    any_set,
+    largest,
+    load_wide,
+    maximum,
+    minimum,
+    spread_wide,
+    sqrt,
+    unset_after,
+    unset_before,
+    where,
+)
 from hurrsim.wind import fast_chain
 from hurrsim.wind.gradient import CENTRE_RADIUS
 from hurrsim.wind.path import Path
@@ -31,12 +44,21 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
     size, holland_b = load_wide(path.log2_size, step), load_wide(path.holland_b, step)
     within = size - log2(nearest)
     _, profile = fast_chain.pressure_profile(maximum(minimum(within, 0.0), size - log2(farthest)), holland_b)
-    right_x, right_y, right_z = load_wide(path.right_x, step), load_wide(path.right_y, step), load_wide(path.right_z, step)
+    right_x, right_y, right_z = (
+        load_wide(path.right_x, step),
+        load_wide(path.right_y, step),
+        load_wide(path.right_z, step),
+    )
     speed = sqrt(right_x * right_x + right_y * right_y + right_z * right_z)
     rightward = (x * right_x + y * right_y + z * right_z) * EARTH_RADIUS + speed * spread_of_sites
-    motion = minimum(rightward / where(rightward > 0.0, nearest, farthest) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 6.0), speed)
+    motion = minimum(
+        rightward / where(rightward > 0.0, nearest, farthest) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 6.0), speed
+    )
     half_motion = 0.5 * (motion - tiles.least_coriolis[tile] * nearest)
-    gradient = _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile)) + 0.01
+    gradient = (
+        _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile))
+        + 0.01
+    )
     # Outside Rmax the wind falls with the radius, which only lowers the stability.
     turning, coriolis = gradient / nearest, tiles.most_coriolis[tile]
     stability_squared = where(within < 0.0, (coriolis + 2.0 * turning) * (coriolis + turning), 100.0)
@@ -44,7 +66,9 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
 
 
 @inlined
-def useful_steps(path: Path, count: int, tiles: Tiles, tile: int, reach: float, least: Thresholds) -> tuple[int, int]:
+def useful_steps(
+    path: Path, count: int, tiles: Tiles, tile: int, reach: float, least: Thresholds
+) -> tuple[int, int]:
     """The steps from the first to before the second hold all that may pass the thresholds at some site."""
     first, end = count, 0
     for step in range(0, count, WIDE):

@@ -88,7 +88,9 @@ def fold(chain: Chain, roughest: float) -> Folded:
         "roughening_scale": SMOOTH_TO_ROUGH.scale * duration_weight(SMOOTH_TO_ROUGH, chain.averaging_time),
         "smoothing_scale": ROUGH_TO_SMOOTH.scale * duration_weight(ROUGH_TO_SMOOTH, chain.averaging_time),
     }
-    return Folded(uses_wmo=chain.uses_wmo, rounds=rounds, **{name: np.float32(value) for name, value in values.items()})
+    return Folded(
+        uses_wmo=chain.uses_wmo, rounds=rounds, **{name: np.float32(value) for name, value in values.items()}
+    )
 
 
 @inlined
@@ -142,7 +144,9 @@ def marine_layer(folded: Folded, top: Lanes, stability: Lanes, radius: Lanes) ->
 
 
 @inlined
-def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes, log_roughness: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def land_layer(
+    folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes, log_roughness: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
     """`land_profile`, in the terms of `marine_layer`.
 
     The layer's height squared is proportional to the friction velocity, but for the slowly varying angle of
@@ -160,11 +164,17 @@ def land_layer(folded: Folded, top: Lanes, gradient: Lanes, stability: Lanes, lo
         friction = clip((drive + jet / (angle * angle)) * inverse_top, least, most)
     # The jet term at any height follows from its value at the top.
     logarithm = folded.log_height - log_roughness
-    return (friction * logarithm - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN), friction, logarithm
+    return (
+        (friction * logarithm - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN),
+        friction,
+        logarithm,
+    )
 
 
 @inlined
-def equilibrium_wind(folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: np.float32, coriolis: Lanes) -> Lanes:
+def equilibrium_wind(
+    folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: np.float32, coriolis: Lanes
+) -> Lanes:
     """`chain.equilibrium_wind`. Near the ground intensity barely depends on the hourly mean: a guess serves."""
     if folded.uses_wmo:
         return mean * wmo_factor

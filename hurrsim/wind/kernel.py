@@ -85,7 +85,9 @@ def _settle(folded: Folded, scratch: _Scratch, windows: int) -> None:
 
 
 @inlined
-def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int) -> None:
+def _visit(
+    survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int
+) -> None:
     """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not."""
     members, sites, path, aloft = survey.tiles.members, survey.sites, scratch.path, scratch.aloft
     start, size = survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1] - survey.tiles.offsets[tile]
@@ -101,12 +103,18 @@ def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, f
             site, likeliest, at = members[start + place], scratch.likeliest[place], place * stride - first
             if likeliest < 0:
                 continue
-            least = thresholds_for(survey.thresholds, survey.table[site], max(floors[row, site], scratch.best[place]))
+            least = thresholds_for(
+                survey.thresholds, survey.table[site], max(floors[row, site], scratch.best[place])
+            )
             lowest = likeliest if is_first_round else likeliest - (likeliest - first + WIDTH - 1) // WIDTH * WIDTH
             for window_start in range(lowest, likeliest + 1 if is_first_round else end, WIDTH):
                 step = max(window_start, first)
-                if (is_first_round or window_start != likeliest) and site_steps.may_exceed(aloft, at + step, least):
-                    site_steps.enqueue(scratch.instants, windows * WIDTH, aloft, at, path, step, sites, site, survey.chain)
+                if (is_first_round or window_start != likeliest) and site_steps.may_exceed(
+                    aloft, at + step, least
+                ):
+                    site_steps.enqueue(
+                        scratch.instants, windows * WIDTH, aloft, at, path, step, sites, site, survey.chain
+                    )
                     scratch.window_place[windows], scratch.window_step[windows] = place, step
                     windows += 1
                     if windows == _WINDOWS:
@@ -129,15 +137,26 @@ def _least_of_tile(survey: Survey, tile: int, floors: np.ndarray, row: int) -> T
 
 
 @inlined
-def _record(peaks: Peaks, at: int, sites: Sites, site: int, speed: float, path: Path, step: int, first_fix: int) -> None:
+def _record(
+    peaks: Peaks, at: int, sites: Sites, site: int, speed: float, path: Path, step: int, first_fix: int
+) -> None:
     peaks.site[at], peaks.speed[at] = site, speed
-    peaks.east[at], peaks.north[at] = site_steps.toward_centre(path.x[step], path.y[step], path.z[step], sites, site)
+    peaks.east[at], peaks.north[at] = site_steps.toward_centre(
+        path.x[step], path.y[step], path.z[step], sites, site
+    )
     peaks.fix[at], peaks.share[at] = first_fix + int(path.fix[step]), path.share[step]
 
 
 @compiled_in_place
 def _find_peaks(
-    survey: Survey, segments: Segments, visits: Visits, floors: np.ndarray, rows: np.ndarray, scratch: _Scratch, peaks: Peaks, visit: int
+    survey: Survey,
+    segments: Segments,
+    visits: Visits,
+    floors: np.ndarray,
+    rows: np.ndarray,
+    scratch: _Scratch,
+    peaks: Peaks,
+    visit: int,
 ) -> tuple[int, int]:
     """Go on from a visit until `peaks` is full; return where it stopped and how many it found."""
     tiles, path, found = survey.tiles, scratch.path, 0
@@ -147,14 +166,25 @@ def _find_peaks(
         row, visit = rows[storm], visit + 1
         first, end = 0, lay_out(path, segments, fix, tiles, tile, survey.chain)
         if stop - start > 1:
-            first, end = bounds.useful_steps(path, end, tiles, tile, survey.chain.reach, _least_of_tile(survey, tile, floors, row))
+            first, end = bounds.useful_steps(
+                path, end, tiles, tile, survey.chain.reach, _least_of_tile(survey, tile, floors, row)
+            )
         if first >= end:
             continue
         _visit(survey, scratch, tile, first, end, floors, row)
         for place in range(stop - start):
             site, speed = tiles.members[start + place], scratch.best[place]
             if speed > floors[row, site]:
-                _record(peaks, found, survey.sites, site, speed, path, scratch.best_step[place], segments.offsets[storm])
+                _record(
+                    peaks,
+                    found,
+                    survey.sites,
+                    site,
+                    speed,
+                    path,
+                    scratch.best_step[place],
+                    segments.offsets[storm],
+                )
                 found += 1
     return visit, found
 
@@ -180,12 +210,19 @@ def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndar
     With a floor of -1 a site gets every storm in reach. Other threads may raise floors meanwhile.
     """
     if len(segments.storm):
-        visits, rows = find_visits(segments, survey.tiles, tiles, survey.chain), np.zeros(len(segments.offsets), np.int32)
-        yield from peaks_of_visits(survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain))
+        visits, rows = (
+            find_visits(segments, survey.tiles, tiles, survey.chain),
+            np.zeros(len(segments.offsets), np.int32),
+        )
+        yield from peaks_of_visits(
+            survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain)
+        )
 
 
 @compiled_in_place
-def _rank(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, strength: np.ndarray) -> None:
+def _rank(
+    tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, strength: np.ndarray
+) -> None:
     for visit in range(len(strength)):
         count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
         strength[visit] = bounds.strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
@@ -200,14 +237,23 @@ def visit_strengths(survey: Survey, segments: Segments, visits: Visits, steps: i
 
 @compiled_in_place
 def _follow(
-    survey: Survey, segments: Segments, tile: int, fixes: np.ndarray, scratch: _Scratch, instants: Instants, steps: Peaks, visit: int
+    survey: Survey,
+    segments: Segments,
+    tile: int,
+    fixes: np.ndarray,
+    scratch: _Scratch,
+    instants: Instants,
+    steps: Peaks,
+    visit: int,
 ) -> tuple[int, int]:
     tiles, path, aloft, found = survey.tiles, scratch.path, scratch.aloft, 0
     start, stop = tiles.offsets[tile], tiles.offsets[tile + 1]
     while visit < len(fixes) and found + (stop - start) * len(path.x) <= len(steps.site):
         count = lay_out(path, segments, fixes[visit], tiles, tile, survey.chain)
         for site in tiles.members[start:stop]:
-            site_steps.follow_aloft(aloft, 0, path, 0, count, survey.sites, site, site_steps.chord_squared(survey.chain.reach))
+            site_steps.follow_aloft(
+                aloft, 0, path, 0, count, survey.sites, site, site_steps.chord_squared(survey.chain.reach)
+            )
             for step in range(0, count, WIDTH):
                 site_steps.enqueue(instants, step, aloft, 0, path, step, survey.sites, site, survey.chain)
             evaluate_instants(survey.folded, instants, count)
@@ -234,9 +280,13 @@ def follow_winds(survey: Survey, segments: Segments, tiles: range) -> Iterator[P
 
 def peak_directions(survey: Survey, peaks: Peaks) -> np.ndarray:
     """Where the wind comes from, in degrees clockwise from north."""
-    return wind_direction(survey.chain, np.degrees(np.arctan2(peaks.east, peaks.north)), survey.sites.on_land[peaks.site])
+    return wind_direction(
+        survey.chain, np.degrees(np.arctan2(peaks.east, peaks.north)), survey.sites.on_land[peaks.site]
+    )
 
 
 def peak_times(catalog: Catalog, segments: Segments, peaks: Peaks) -> np.ndarray:
     seconds = np.rint(peaks.share * segments.seconds[peaks.fix]).astype(np.int64)
-    return (catalog.time.astype("datetime64[s]", copy=False).view(np.int64)[peaks.fix] + seconds).view("datetime64[s]")
+    return (catalog.time.astype("datetime64[s]", copy=False).view(np.int64)[peaks.fix] + seconds).view(
+        "datetime64[s]"
+    )

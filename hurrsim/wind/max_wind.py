@@ -20,6 +20,7 @@ from hurrsim.wind.surface import Instants, empty_instants, evaluate_instants
 
 # The surface wind peaks at or inside Rmax, where the boundary layer is shallower.
 _SHARES_OF_RMAX = np.array([0.6, 0.8, 1.0], np.float32)
+_TYPICAL_RADIUS_KM = 50.0
 _CHUNK = 20 * WIDE
 
 
@@ -37,18 +38,33 @@ class Points(NamedTuple):
 
 @compiled_in_place
 def _highest(
-    folded: fast_chain.Folded, air_density: float, points: Points, shares: np.ndarray, instants: Instants, winds: np.ndarray
+    folded: fast_chain.Folded,
+    air_density: float,
+    points: Points,
+    shares: np.ndarray,
+    instants: Instants,
+    winds: np.ndarray,
 ) -> None:
     for start in range(0, len(winds), _CHUNK):
         count = min(_CHUNK, len(winds) - start)
         for share in shares:
             for at in range(0, count, WIDE):
-                radius, holland_b = share * load_wide(points.radius, start + at), load_wide(points.holland_b, start + at)
+                radius, holland_b = (
+                    share * load_wide(points.radius, start + at),
+                    load_wide(points.holland_b, start + at),
+                )
                 inverse, coriolis = 1.0 / radius, load_wide(points.coriolis, start + at)
                 scale = load_wide(points.deficit, start + at) * holland_b * (1.0 / air_density)
-                ratio, profile = fast_chain.pressure_profile(log2(load_wide(points.radius_max_wind, start + at) * inverse), holland_b)
+                ratio, profile = fast_chain.pressure_profile(
+                    log2(load_wide(points.radius_max_wind, start + at) * inverse), holland_b
+                )
                 gradient, stability_squared = fast_chain.gradient_wind(
-                    scale * profile, holland_b * (ratio - 1.0), load_wide(points.motion, start + at), radius, inverse, coriolis
+                    scale * profile,
+                    holland_b * (ratio - 1.0),
+                    load_wide(points.motion, start + at),
+                    radius,
+                    inverse,
+                    coriolis,
                 )
                 store(instants.gradient, at, where(scale > 0.0, gradient, 0.0))
                 store(instants.stability_squared, at, stability_squared)
@@ -71,7 +87,9 @@ def sustained_wind(points: Points, coefficients: Wind, highest: bool = False) ->
     folded = fast_chain.fold(make_chain(WindOptions(averaging_time=60), coefficients), OPEN_TERRAIN_ROUGHNESS)
     instants, winds = empty_instants(_CHUNK), np.zeros(count, np.float32)
     instants.log_roughness[:] = math.log(OPEN_TERRAIN_ROUGHNESS)
-    _highest(folded, coefficients.air_density, Points(*padded), _SHARES_OF_RMAX[0 if highest else -1 :], instants, winds)
+    _highest(
+        folded, coefficients.air_density, Points(*padded), _SHARES_OF_RMAX[0 if highest else -1 :], instants, winds
+    )
     return winds.reshape(shape)
 
 
@@ -79,9 +97,13 @@ def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
     """A storm keeps its marine wind until the last of its eyewall is ashore."""
     fixes, on_water = np.flatnonzero(catalog.over_land), ~catalog.over_land
     lat, lon = catalog.lat[fixes], catalog.lon[fixes]
-    north = np.degrees(catalog.radius_max_wind_km[fixes] * (1000 / EARTH_RADIUS))
+    north = np.degrees(
+        np.nan_to_num(catalog.radius_max_wind_km[fixes], nan=_TYPICAL_RADIUS_KM) * (1000 / EARTH_RADIUS)
+    )
     east = north / np.cos(np.radians(lat))
-    around = over_land(np.array([lat + north, lat - north, lat, lat]), np.array([lon, lon, lon + east, lon - east]))
+    around = over_land(
+        np.array([lat + north, lat - north, lat, lat]), np.array([lon, lon, lon + east, lon - east])
+    )
     on_water[fixes] = ~around.all(axis=0)
     return on_water
 
@@ -90,7 +112,15 @@ def eyewall_points(catalog: Catalog) -> Points:
     """At Rmax, to the right of the track."""
     segments = split_into_segments(catalog)
     size, coriolis = segments.radius_max_wind, 2 * EARTH_ROTATION * np.maximum(segments.position[2], 0.01)
-    return Points(segments.deficit, size, segments.holland_b, size, forward_speed(segments), coriolis, _eyewall_on_water(catalog))
+    return Points(
+        segments.deficit,
+        size,
+        segments.holland_b,
+        size,
+        forward_speed(segments),
+        coriolis,
+        _eyewall_on_water(catalog),
+    )
 
 
 def max_wind(catalog: Catalog, coefficients: Wind) -> np.ndarray:

@@ -36,7 +36,7 @@ class WindOptions:
     gust: str = "esdu"
     units: str = "m/s"
     step_minutes: float = 15.0
-    radius_km: float = 250.0
+    radius_km: float = 350.0
 
     def __post_init__(self) -> None:
         require_between("the averaging time", self.averaging_time, 0.2, 3600, "seconds")

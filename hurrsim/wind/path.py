@@ -8,7 +8,18 @@ import numpy as np
 from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lane_math import log2
-from hurrsim.core.lanes import WIDE, WIDTH, Lanes, Mask, counting_from, load, maximum, spread_wide, store, unset_before
+from hurrsim.core.lanes import (
+    WIDE,
+    WIDTH,
+    Lanes,
+    Mask,
+    counting_from,
+    load,
+    maximum,
+    spread_wide,
+    store,
+    unset_before,
+)
 from hurrsim.wind.chain import Chain
 from hurrsim.wind.segments import Segments
 from hurrsim.wind.tiles import Tiles
@@ -76,7 +87,9 @@ def next_near_segment(segments: Segments, fix: int, end: int, tiles: Tiles, tile
 
 
 @compiled_in_place
-def _find_visits(segments: Segments, tiles: Tiles, tile: int, end: int, reach: float, visits: Visits) -> tuple[int, int]:
+def _find_visits(
+    segments: Segments, tiles: Tiles, tile: int, end: int, reach: float, visits: Visits
+) -> tuple[int, int]:
     found, fixes = 0, len(segments.storm)
     while tile < end and found + len(segments.offsets) <= len(visits.fix):
         fix = next_near_segment(segments, 0, fixes, tiles, tile, reach)

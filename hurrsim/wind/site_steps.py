@@ -70,11 +70,15 @@ def follow_aloft(
         radius = sqrt(radius_squared)
         inverse_radius = 1.0 / radius
         rightward = (
-            x * load_wide(path.right_x, step) + y * load_wide(path.right_y, step) + z * load_wide(path.right_z, step)
+            x * load_wide(path.right_x, step)
+            + y * load_wide(path.right_y, step)
+            + z * load_wide(path.right_z, step)
         )
         motion = rightward * (EARTH_RADIUS + square * (EARTH_RADIUS / 6.0)) * inverse_radius
         holland_b, scale = load_wide(path.holland_b, step), load_wide(path.pressure_scale, step)
-        ratio, profile = fast_chain.pressure_profile(load_wide(path.log2_size, step) - 0.5 * log2(radius_squared), holland_b)
+        ratio, profile = fast_chain.pressure_profile(
+            load_wide(path.log2_size, step) - 0.5 * log2(radius_squared), holland_b
+        )
         gradient, stability_squared = fast_chain.gradient_wind(
             scale * profile, holland_b * (ratio - 1.0), motion, radius, inverse_radius, coriolis
         )
@@ -113,7 +117,15 @@ def _by_direction(table: np.ndarray, site: int, sector: Lanes, share: Lanes) -> 
 
 @inlined
 def enqueue(
-    instants: Instants, at: int, aloft: Aloft, row: int, path: Path, step: int, sites: Sites, site: int, chain: Chain
+    instants: Instants,
+    at: int,
+    aloft: Aloft,
+    row: int,
+    path: Path,
+    step: int,
+    sites: Sites,
+    site: int,
+    chain: Chain,
 ) -> None:
     """Copy the window that starts at a step, with the surfaces upwind at each of its instants."""
     store(instants.gradient, at, load(aloft.gradient, row + step))

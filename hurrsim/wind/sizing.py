@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.catalog.record import RADII_WINDS_KT, Catalog, storm_of_fix
-from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.units import KNOT
 from hurrsim.model.schema import Wind
-from hurrsim.terrain.land import over_land
-from hurrsim.wind.max_wind import Points, sustained_wind
+from hurrsim.wind.max_wind import Points, eyewall_points, sustained_wind
 
 RADII_WINDS = np.array(RADII_WINDS_KT) * KNOT
 
+KNOWN = 1e-4  # the error of a value that must be kept
+RECORDED_RADIUS_ERROR = 0.3  # in ln Rmax, where a record of it is only one more piece of evidence
+
+_WIND_ERROR = 3.0  # m/s, allowed to every recorded wind alike
 _LOWEST, _HIGHEST = np.log([3.0, 0.3]), np.log([600.0, 4.0])  # Rmax in km, and B
 _ROUNDS, _NUDGE, _LONGEST_STEP = 12, 0.01, 0.5
 
@@ -45,7 +47,10 @@ class Sizes(NamedTuple):
 def _headings(catalog: Catalog) -> np.ndarray:
     """In radians, from the fix before to the one after."""
     fix, storm = np.arange(len(catalog.lat)), storm_of_fix(catalog)
-    before, after = np.maximum(fix - 1, catalog.offsets[storm]), np.minimum(fix + 1, catalog.offsets[storm + 1] - 1)
+    before, after = (
+        np.maximum(fix - 1, catalog.offsets[storm]),
+        np.minimum(fix + 1, catalog.offsets[storm + 1] - 1),
+    )
     east = (catalog.lon[after] - catalog.lon[before]) * np.cos(np.radians(catalog.lat))
     return np.arctan2(east, catalog.lat[after] - catalog.lat[before])
 
@@ -53,31 +58,58 @@ def _headings(catalog: Catalog) -> np.ndarray:
 def radii_points(catalog: Catalog, eyewall: Points, radii_km: np.ndarray) -> Points:
     """For radii as [fix, wind, quadrant], the points as [fix, 12]; their radius is NaN where there is none.
 
-    A radius is a wind's farthest reach in its quadrant, so it lies where the storm's motion adds most, and over
-    the sea if the quadrant has any there.
+    A radius is a wind's farthest reach in its quadrant, so it lies where the storm's motion adds most. Forecasters
+    draw radii for the sea, also where a quadrant is over land.
     """
     radius = 1000 * np.where(radii_km > 0, radii_km, np.nan)
-    bearings = np.radians(90 * np.arange(4)[:, None] + np.array([0, 22.5, 45, 67.5, 90]))
+    bearings = np.radians(90 * np.arange(4)[:, None] + np.linspace(0, 90, 5))
     rightward = np.sin(bearings - _headings(catalog)[:, None, None]).max(axis=2)
-    known = np.nonzero(np.isfinite(radius))
-    lat, lon, degrees = catalog.lat[known[0], None], catalog.lon[known[0], None], np.degrees(radius[known] / EARTH_RADIUS)
-    north, east = (degrees[:, None] * part(bearings[known[2], 1:-1]) for part in (np.cos, np.sin))
-    on_water = np.ones(radius.shape, bool)
-    on_water[known] = ~over_land(lat + north, lon + east / np.cos(np.radians(lat))).all(axis=1)
-    motion = np.broadcast_to((eyewall.motion[:, None] * rightward)[:, None], radius.shape)
-    own = {"radius": radius, "motion": motion, "on_water": on_water}
+    motion = np.tile(eyewall.motion[:, None] * rightward, len(RADII_WINDS))
     shared = Points(*(field[:, None] for field in eyewall))
-    return shared._replace(**{name: values.reshape(len(radius), -1) for name, values in own.items()})
+    return shared._replace(
+        radius=radius.reshape(motion.shape), motion=motion, on_water=np.ones_like(shared.on_water)
+    )
+
+
+def gather_evidence(catalog: Catalog, highest: np.ndarray, prior: np.ndarray, prior_error: np.ndarray) -> Evidence:
+    """With all four quadrants, and the errors that hurrsim allows."""
+    eyewall, count = eyewall_points(catalog), len(highest)
+    radii = np.full((count, 3, 4), np.nan) if catalog.wind_radii_km is None else catalog.wind_radii_km
+    outer = radii_points(catalog, eyewall, radii)
+    winds = np.tile(RADII_WINDS.repeat(4), (count, 1))
+    return Evidence(
+        eyewall,
+        highest,
+        np.full(count, _WIND_ERROR),
+        outer,
+        winds,
+        np.full_like(winds, _WIND_ERROR),
+        prior,
+        prior_error,
+    )
+
+
+def has_radii(evidence: Evidence) -> np.ndarray:
+    return np.isfinite(evidence.outer.radius).any(axis=1)
+
+
+def at_fixes(evidence: Evidence, chosen: np.ndarray) -> Evidence:
+    fields: list = [
+        Points(*(part[chosen] for part in one)) if isinstance(one, Points) else one[chosen] for one in evidence
+    ]
+    return Evidence(*fields)
 
 
 def _outer_misfit(evidence: Evidence, logs: np.ndarray, coefficients: Wind) -> np.ndarray:
-    rows = np.isfinite(evidence.outer.radius).any(axis=1)
+    rows = has_radii(evidence)
     size, holland_b = 1000 * np.exp(logs[rows, :1]), np.exp(logs[rows, 1:])
     outer = Points(*(field[rows] for field in evidence.outer))
     # A radius is outside the eyewall by definition. Holding it there removes the mirror solution inside the eye.
-    winds = sustained_wind(outer._replace(radius_max_wind=size, holland_b=holland_b, radius=np.fmax(outer.radius, size)), coefficients)
+    winds = sustained_wind(
+        outer._replace(radius_max_wind=size, holland_b=holland_b, radius=np.fmax(outer.radius, size)), coefficients
+    )
     misfit = np.full(evidence.outer.radius.shape, np.nan)
-    misfit[rows] = np.where(np.isfinite(outer.radius), winds - evidence.outer_wind, np.nan)
+    misfit[rows] = np.where(np.isfinite(outer.radius), winds - evidence.outer_wind[rows], np.nan)
     return misfit
 
 
@@ -98,7 +130,13 @@ def fit_sizes(evidence: Evidence, coefficients: Wind) -> Sizes:
     logs = np.clip(evidence.prior, _LOWEST, _HIGHEST)
     residuals, damping = _residuals(evidence, logs, coefficients), np.full(len(logs), 0.01)
     for _ in range(_ROUNDS):
-        slopes = np.stack([_residuals(evidence, logs + nudge, coefficients) - residuals for nudge in _NUDGE * np.eye(2)], axis=1) / _NUDGE
+        slopes = (
+            np.stack(
+                [_residuals(evidence, logs + nudge, coefficients) - residuals for nudge in _NUDGE * np.eye(2)],
+                axis=1,
+            )
+            / _NUDGE
+        )
         curvature = slopes @ slopes.mT * (1 + damping[:, None, None] * np.eye(2)) + 1e-9 * np.eye(2)
         step = np.linalg.solve(curvature, slopes @ residuals[..., None])[..., 0]
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)

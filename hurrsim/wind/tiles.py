@@ -66,7 +66,9 @@ def _halved(position: np.ndarray, members: np.ndarray) -> list[np.ndarray]:
     """The leaves of a k-d tree."""
     points = position[:, members]
     extent = points.max(axis=1) - points.min(axis=1)
-    if len(members) <= SITES_PER_TILE and extent.max() <= (_WIDEST_SPARSE_TILE if len(members) <= _FEW_SITES else _WIDEST_TILE):
+    if len(members) <= SITES_PER_TILE and extent.max() <= (
+        _WIDEST_SPARSE_TILE if len(members) <= _FEW_SITES else _WIDEST_TILE
+    ):
         return [members]
     ordered = members[np.argsort(points[extent.argmax()], kind="stable")]
     return _halved(position, ordered[: len(members) // 2]) + _halved(position, ordered[len(members) // 2 :])

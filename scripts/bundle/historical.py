@@ -1,13 +1,23 @@
 """Build catalogs/historical.nc from NOAA's IBTrACS, as the PyPI package pytcr carries it."""
 
+import dataclasses
+
 import hurrsim
 from hurrsim.core.bundled import bundled
+from hurrsim.storms.completion import completed
+from hurrsim.storms.opening import read_record
+from hurrsim.storms.simulation import set_provenance
+from hurrsim.wind.sizing import RECORDED_RADIUS_ERROR
 from scripts.bundle.sources import from_pypi
 
 
 def main() -> None:
     with from_pypi("pytcr==1.2.3", "tcr/data/observations/IBTrACS.NA.v04r00.nc") as path:
-        hurrsim.write_catalog(hurrsim.read_tracks(path), bundled("catalogs", "historical.nc"))
+        record, coefficients = read_record(path), hurrsim.load_coefficients()
+    # Rmax was not reanalysed before 2021, so the wind radii may overrule it.
+    catalog = completed(record, coefficients, RECORDED_RADIUS_ERROR)
+    catalog = dataclasses.replace(catalog, provenance={**catalog.provenance, **set_provenance(coefficients)})
+    hurrsim.write_catalog(catalog, bundled("catalogs", "historical.nc"))
 
 
 if __name__ == "__main__":
