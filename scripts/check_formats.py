@@ -58,6 +58,7 @@ def _climada(python: str, catalog: Catalog, folder: Path) -> Iterator[Check]:
     yield "TCTracks has the same fixes", _same_fixes(read, catalog)
     yield "winds are in knots", _close(read["wind"], catalog.max_wind / KNOT)
     yield "radii are in nautical miles", _close(read["radius"], catalog.radius_max_wind_km / NAUTICAL_MILE_KM)
+    yield "each track carries the true rate", _close(read["true_rate"], 1 / catalog.years)
     yield f"its own wind model gives Miami up to {read['highest']:.0f} m/s", 33 < read["highest"] < 100
     years = f"{1 / read['rate']:,.1f} years"
     if _close(read["rate"], 1 / catalog.years, 0.001):
@@ -71,7 +72,8 @@ def _climada(python: str, catalog: Catalog, folder: Path) -> Iterator[Check]:
     convert(catalog, folder / "hazard.h5", sites=_SITES)
     read = _read_with(python, "climada_hazard", folder / "hazard.h5")
     peaks = hurrsim.peak_winds(_SITES, catalog, wind=hurrsim.WindOptions(averaging_time=60))
-    speeds = peaks.pivot(index="storm", columns="site", values="wind_speed").reindex(catalog.storm_id).fillna(0)
+    speeds = peaks.pivot(index="storm", columns="site", values="wind_speed")
+    speeds = speeds.reindex(index=catalog.storm_id, columns=["1", "2", "3"]).fillna(0)
     yield "Hazard has the peaks of `winds`", _close(read["intensity"], speeds) and _close(read["sites"], _SITES)
     yield f"each event has the rate 1/{catalog.years}", _close(read["rates"], [1 / catalog.years] * len(catalog))
     yield f"it gives an annual loss of {read['loss']:.2%} of the value", 0 < read["loss"] < 1

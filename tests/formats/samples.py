@@ -55,8 +55,8 @@ def atcf(number="AL, 07", fixes=FIXES):
 def extended_best_track(storm_id="AL072001", fixes=FIXES):
     radii = "".join(f"{radius:3}" for radius in GALE_RADII_NM)
     return "".join(
-        f"{storm_id} SAMPLE    {fix.time:%m%d%H %Y} {fix.lat:4.1f} {fix.west:5.1f} {fix.wind_kt:3} {fix.pressure:4} "
-        f"{fix.rmax_nm:3} -99 1010 200 {radii} -99-99-99-99 -99-99-99-99 *   218.\n"
+        f"{storm_id} SAMPLE    {fix.time:%m%d%H %Y} {fix.lat:4.1f} {fix.west:5.1f} {fix.wind_kt:3} "
+        f"{fix.pressure:4} {fix.rmax_nm:3} -99 1010 200 {radii} -99-99-99-99 -99-99-99-99 *   218.\n"
         for fix in fixes
     )
 
