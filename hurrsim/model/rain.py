@@ -1,0 +1,151 @@
+"""The rain of a coefficient set: its folder `rain`, or else its parent's, or else the default set's."""
+
+import dataclasses
+import hashlib
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ValidationError
+
+from hurrsim.core.bundled import bundled
+from hurrsim.core.errors import InputError, suggestion, warn
+from hurrsim.core.files import PathLike, filling_folder
+from hurrsim.core.text import read_text
+from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, _folder_of, _lineage, shipped_sets
+from hurrsim.model.rain_schema import FORMAT_VERSION, Library, RainModel
+from hurrsim.model.rain_tables import COLUMNS, read_library, read_rain_table, write_cover
+from hurrsim.model.settings import checked_model, overlaid
+from hurrsim.model.table_files import table_text
+
+FOLDER = "rain"
+SETTINGS_FILE = "rain.toml"
+TABLES = ("environment", "memory", "volume", "harmonics")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RainCoefficients:
+    """All that the rain models take as given, as `calibrate_rain` returns it.
+
+    Attributes:
+        model: the entries of `rain.toml`.
+        tables: the CSV tables but that of the shapes, by file name without the ending.
+        library: NormRain's shapes.
+        warming_kelvin: that of the set which these belong to.
+    """
+
+    model: RainModel
+    tables: Mapping[str, pd.DataFrame]
+    library: Library
+    warming_kelvin: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"<RainCoefficients {self.digest}: {self.library}>"
+
+    @property
+    def digest(self) -> str:
+        """A hash of the values that results depend on."""
+        digest = hashlib.sha256(self.model.model_dump_json(exclude={"origin"}).encode())
+        for table in (*(self.tables[name] for name in TABLES), self.library.shapes.drop(columns="shape")):
+            digest.update(np.nan_to_num(table.select_dtypes("number").to_numpy("<f8") + 0.0, nan=-1).tobytes())
+        digest.update(self.library.cover.tobytes() + np.array(self.rate_factor, "<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+    @property
+    def rate_factor(self) -> float:
+        return self.model.warming.rate_factor ** (self.warming_kelvin / 2)
+
+    def changed(self, **sections: Any) -> "RainCoefficients":
+        """A copy with other entries in `rain.toml`, as in `changed(normrain={"equation": "5.2d"})`."""
+        changes = {name: dict(section) for name, section in sections.items()}
+        return dataclasses.replace(self, model=_checked(self.model.model_dump(), changes, "the rain coefficients"))
+
+    def save(self, folder: PathLike) -> None:
+        """Write the folder `rain` into the folder of a coefficient set."""
+        shapes = self.library.shapes.assign(shape=np.arange(len(self.library.shapes)) + 1)
+        with filling_folder(Path(folder) / FOLDER) as staging:
+            (staging / SETTINGS_FILE).write_text(_settings_text(self.model), "utf-8", newline="\n")
+            for name, table in {**self.tables, "shapes": shapes}.items():
+                (staging / f"{name}.csv").write_text(table_text(table), "utf-8", newline="\n")
+            write_cover(self.library.cover, staging / "shapes.nc")
+
+
+RainLike: TypeAlias = RainCoefficients | SetLike
+
+
+def _settings_text(section: BaseModel) -> str:
+    lines = []
+    for key, value in section:
+        about = type(section).model_fields[key].description
+        if isinstance(value, BaseModel):
+            lines += ["", _settings_text(value).replace("\n", f"\n[{key}]\n", 1).rstrip()]
+        elif isinstance(value, dict):
+            lines += ["", f"# {about}", f"[{key}]"]
+            lines += [
+                f"{json.dumps(name)} = {json.dumps(text, ensure_ascii=False)}" for name, text in value.items()
+            ]
+        else:
+            lines.append(f"{f'{key} = {json.dumps(value)}':<32}  # {about}")
+    return "\n".join([f"# {section.__doc__}", *lines, ""])
+
+
+def _checked(inherited: Mapping[str, Any], changes: Mapping[str, Any], origin: object) -> RainModel:
+    try:
+        return RainModel.model_validate(overlaid(inherited, changes))
+    except ValidationError as failure:
+        first = failure.errors()[0]
+        *section, key = map(str, first["loc"])
+        place = f"[{section[0]}] {key}" if section else key
+        if first["type"] == "extra_forbidden":
+            known = inherited.get(section[0], ()) if section else inherited
+            raise InputError(f"{origin}: {place} is unknown{suggestion(key, known)}") from None
+        raise InputError(
+            f"{origin}: {place} {first['msg'].removeprefix('Input ')}, not {first['input']!r}"
+        ) from None
+
+
+def _with_settings_of(path: Path, inherited: Mapping[str, Any]) -> RainModel:
+    try:
+        settings = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}") from None
+    version = settings.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"{path}: rain format {version} needs a newer hurrsim")
+    return _checked(inherited, settings, path)
+
+
+def _set_folders(coefficients: SetLike) -> tuple[list[Path], float]:
+    """The folders of a set and its parents, and its warming."""
+    if not isinstance(coefficients, CoefficientSet):
+        folders, settings = _lineage(_folder_of(coefficients, beside=Path()))
+        return folders, checked_model(settings, coefficients).warming.kelvin
+    if coefficients.name not in shipped_sets():
+        warn(f"the set '{coefficients.name}' has the default rain in memory; name its folder to use its own")
+    return [], coefficients.model.warming.kelvin
+
+
+def load_rain(coefficients: RainLike = DEFAULT_SET) -> RainCoefficients:
+    """Each file comes from the nearest set that has it, and `rain.toml` need hold only what it changes."""
+    if isinstance(coefficients, RainCoefficients):
+        return coefficients
+    sets, kelvin = _set_folders(coefficients)
+    folders = [folder / FOLDER for folder in (*sets, bundled("coefficients", DEFAULT_SET))]
+    known = [SETTINGS_FILE, "shapes.nc", *(f"{name}.csv" for name in COLUMNS)]
+    for file in (file for folder in folders for file in sorted(folder.glob("[!.]*"))):
+        if file.suffix.lower() in (".csv", ".toml", ".nc") and file.name not in known:
+            raise InputError(f"{file}: no rain file has this name{suggestion(file.name.lower(), known)}")
+    model = _with_settings_of(folders[-1] / SETTINGS_FILE, {})
+    for settings in (folder / SETTINGS_FILE for folder in reversed(folders[:-1])):
+        model = _with_settings_of(settings, model.model_dump()) if settings.is_file() else model
+
+    def nearest(name: str) -> Path:
+        return next((folder / name for folder in folders if (folder / name).is_file()), folders[-1] / name)
+
+    tables = {name: read_rain_table(name, nearest(f"{name}.csv")) for name in TABLES}
+    return RainCoefficients(model, tables, read_library(nearest("shapes.csv"), nearest("shapes.nc")), kelvin)

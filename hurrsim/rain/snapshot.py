@@ -1,0 +1,73 @@
+"""An observed rain field about a storm's centre, and its volume and extent (Rawal 2019, sections 5.3 and 5.4)."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from hurrsim.core.geodesy import unit_vectors
+from hurrsim.model.rain_schema import REACH_KM
+from hurrsim.rain.knots import EARTH_RADIUS_KM
+
+CELL_KM = 5.0
+AXIS_KM = np.arange(-REACH_KM, REACH_KM + 1, CELL_KM)
+EAST_KM, NORTH_KM = np.meshgrid(AXIS_KM, AXIS_KM)
+DISTANCE_KM = np.hypot(EAST_KM, NORTH_KM)
+IN_REACH = DISTANCE_KM <= REACH_KM
+
+WHOLE = 0.99  # a snapshot with less coverage has no volume or extent
+_CORE_KM = 200.0
+
+
+def cell_vectors(lat: float, lon: float) -> np.ndarray:
+    """The unit vectors of the cells around a centre, as [north, east, axis]."""
+    up, east, north = unit_vectors(np.array([lat, 0.0, lat + 90.0]), np.array([lon, lon + 90.0, lon])).T
+    height = np.sqrt(EARTH_RADIUS_KM**2 - DISTANCE_KM**2)
+    return (height[..., None] * up + EAST_KM[..., None] * east + NORTH_KM[..., None] * north) / EARTH_RADIUS_KM
+
+
+def centred(
+    lat: np.ndarray, lon: np.ndarray, rate: np.ndarray, centre_lat: float, centre_lon: float
+) -> np.ndarray:
+    """The nearest pixel of any grid for each cell, as [north, east]. NaN where the grid has no value.
+
+    Latitudes and longitudes have the shape of `rate`.
+    """
+    field = np.full(DISTANCE_KM.shape, np.nan)
+    east = np.abs((lon - centre_lon + 180) % 360 - 180) * np.cos(np.radians(min(abs(centre_lat) + 7, 89)))
+    rows, columns = np.nonzero((np.abs(lat - centre_lat) < 8) & (east < 8))
+    if not len(rows):
+        return field
+
+    def pixels(row_step: int, column_step: int) -> np.ndarray:
+        at = np.abs(rows - row_step), np.abs(columns - column_step)
+        return unit_vectors(lat[at].astype(float), lon[at].astype(float)).T
+
+    half_diagonal = 0.5 * np.median(np.linalg.norm(pixels(1, 1) - pixels(0, 0), axis=1))
+    wanted = cell_vectors(centre_lat, centre_lon)[IN_REACH]
+    nearest = cKDTree(pixels(0, 0)).query(wanted, distance_upper_bound=1.1 * half_diagonal)[1]
+    field[IN_REACH] = np.append(rate[rows, columns], np.nan)[nearest]
+    return field
+
+
+def coverage(field: np.ndarray) -> float:
+    """The share of the storm that has values: of its whole disc or of its core, whichever is less."""
+    return min(np.isfinite(field[radius >= DISTANCE_KM]).mean() for radius in (REACH_KM, _CORE_KM))
+
+
+def rain_volume(field: np.ndarray) -> float:
+    """Eq. 5.1, in km3/h; NaN unless the field covers the storm."""
+    return np.nansum(field[IN_REACH]) * CELL_KM**2 * 1e-6 if coverage(field) >= WHOLE else np.nan
+
+
+def rain_extent(field: np.ndarray, share: float = 0.99) -> float:
+    """The radius in km that holds a share of the volume; NaN unless the field covers the storm and has rain."""
+    if not rain_volume(field) > 0:
+        return np.nan
+    by_km = np.bincount(np.ceil(DISTANCE_KM[IN_REACH]).astype(int), np.nan_to_num(field[IN_REACH])).cumsum()
+    return float(np.searchsorted(by_km, share * by_km[-1]))
+
+
+def sampled(field: np.ndarray, distance_km: np.ndarray, bearing: np.ndarray) -> np.ndarray:
+    """The nearest cell's value as [distance, bearing], for bearings in radians. A gap is dry."""
+    row = np.rint((np.outer(distance_km, np.cos(bearing)) + REACH_KM) / CELL_KM).astype(int)
+    column = np.rint((np.outer(distance_km, np.sin(bearing)) + REACH_KM) / CELL_KM).astype(int)
+    return np.nan_to_num(field[row, column])

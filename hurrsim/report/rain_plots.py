@@ -1,0 +1,97 @@
+"""Pictures of rain: hazard curves, maps, and wind against rain."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hurrsim.catalog.record import Catalog
+from hurrsim.hazard.labels import describe_storms
+from hurrsim.hazard.rain_runs import describe_model, describe_storm
+from hurrsim.rain.options import DEPTHS, bounds_of, describe_depth
+from hurrsim.report.figures import literal, new_figure, period_axis
+from hurrsim.report.hazard_plot import MOST_CURVES
+from hurrsim.report.maps import plot_field
+
+_MOST_PANELS = 4
+_MOST_DOTS = 20_000
+
+
+def _site_label(name: str, lat: float, lon: float) -> str:
+    return f"{lat:g}, {lon:g}" if name.isdigit() else literal(name)
+
+
+def _origin(attributes: Mapping[str, Any]) -> str:
+    return f"{describe_model(attributes)}\n{describe_storms(attributes)}".replace("$", r"\$")
+
+
+def plot_rain_curves(curves: pd.DataFrame, depth: str = DEPTHS[0]) -> Figure:
+    """All four depths of one site, or one depth of several sites."""
+    figure = new_figure()
+    axes, sites = figure.add_subplot(), list(curves.groupby(["site", "lat", "lon"], sort=False))
+    lines = [(_site_label(*place), rows, depth) for place, rows in sites[:MOST_CURVES]]
+    title = f"Hurricane rain, {describe_depth(depth)}"
+    if len(sites) == 1:
+        title = f"Hurricane rain at {lines[0][0]}"
+        lines = [(describe_depth(name), curves, name) for name in (DEPTHS[0], *DEPTHS[:0:-1])]
+    top = 1.15 * max(rows[name].max() for _, rows, name in lines) + 1
+    for label, rows, name in lines:
+        rows, (lower, upper) = rows.sort_values("return_period"), bounds_of(name)
+        colour = axes.plot(rows.return_period, rows[name], marker="o", markersize=3, label=label)[0].get_color()
+        axes.fill_between(rows.return_period, rows[lower], rows[upper].clip(upper=top), color=colour, alpha=0.2)
+    period_axis(axes)
+    axes.set(ylim=(0, top), ylabel="Depth (mm)")
+    axes.set_title(f"{_origin(curves.attrs)}; shaded: 95% sampling interval", fontsize="small")
+    shown = f"First {MOST_CURVES} of {len(sites):,} sites" if len(sites) > MOST_CURVES else None
+    axes.legend(title=shown, loc="upper left", fontsize="small")
+    figure.suptitle(title)
+    return figure
+
+
+def _rain_map(rows: pd.DataFrame, depth: str, title: str, track: Catalog | None = None) -> Figure:
+    label = f"{describe_depth(depth).capitalize()} (mm)"
+    figure = plot_field(rows.lat.to_numpy(), rows.lon.to_numpy(), rows[depth].to_numpy(), label, title, track)
+    for artist in figure.axes[0].collections:
+        if artist.colorbar:
+            artist.set_cmap("YlGnBu")
+    return figure
+
+
+def plot_rain_map(curves: pd.DataFrame, period: float, depth: str = DEPTHS[0]) -> Figure:
+    title = f"{period:g}-year hurricane rain\n{describe_model(curves.attrs)}\n{describe_storms(curves.attrs)}"
+    return _rain_map(curves[curves.return_period == period], depth, title)
+
+
+def plot_swath(swath: pd.DataFrame, storm: Catalog, depth: str = DEPTHS[0]) -> Figure:
+    members = f", mean of {swath.attrs['members']:,} runs" if swath.attrs.get("members", 1) > 1 else ""
+    return _rain_map(
+        swath, depth, f"Rain of {describe_storm(swath.attrs)}{members}\n{describe_model(swath.attrs)}", storm
+    )
+
+
+def plot_joint(events: pd.DataFrame, joint: pd.DataFrame, depth: str = DEPTHS[0]) -> Figure:
+    """Each site's storms as dots. Beyond each corner lie those that bring both levels of one period."""
+    sites = list(events.groupby(["site", "lat", "lon"], sort=False))[:_MOST_PANELS]
+    columns = min(len(sites), 2)
+    figure = new_figure(7.5 if columns == 1 else 10, 5.2 if len(sites) < 3 else 8.5)
+    for number, (place, rows) in enumerate(sites, start=1):
+        axes = figure.add_subplot(-(-len(sites) // columns), columns, number)
+        corners = joint[
+            (joint[["site", "lat", "lon"]] == place).all(axis=1) & (joint.wind_period == joint.rain_period)
+        ]
+        strong = (rows.wind_speed > corners.wind_speed.min()) | (rows[depth] > corners[depth].min())
+        shown = rows[strong | (np.arange(len(rows)) < _MOST_DOTS)]
+        axes.plot(shown.wind_speed, shown[depth], ".", color="0.45", markersize=2, alpha=0.35, markeredgewidth=0)
+        right, top = 1.05 * rows.wind_speed.max() + 1, 1.05 * rows[depth].max() + 1
+        for _, corner in corners.iterrows():
+            both = f"in {corner.both_period:,.0f} years" if corner.storms else "in no storm"
+            speeds, depths = [corner.wind_speed, corner.wind_speed, right], [top, corner[depth], corner[depth]]
+            axes.plot(speeds, depths, linewidth=1.2, label=f"{corner.wind_period:g}-year levels: both {both}")
+        axes.set(xlim=(0, right), ylim=(0, top), ylabel=f"{describe_depth(depth).capitalize()} (mm)")
+        axes.set_xlabel(events.attrs["wind"], fontsize="small")
+        axes.set_title(_site_label(*place), fontsize="medium")
+        axes.legend(loc="upper left", fontsize="small")
+    figure.suptitle(_origin(events.attrs), fontsize="small")
+    return figure

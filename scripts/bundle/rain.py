@@ -1,0 +1,21 @@
+"""Build coefficients/atlantic/rain from observations; docs/methods-rain.md describes the five inputs.
+
+    python -m scripts.bundle.rain RAIN_FOLDER BEST_TRACK SHIPS COUNTY_TOTALS COUNTY_CENTRES
+
+volume.csv and most of rain.toml hold published and chosen values, which stay as they are.
+"""
+
+import sys
+
+from hurrsim.calibration.rain import calibrate_rain
+from hurrsim.core.bundled import bundled
+from hurrsim.model.coefficients import DEFAULT_SET
+
+
+def main(rain: str, best_track: str, ships: str, totals: str, centres: str) -> None:
+    fitted = calibrate_rain(rain, best_track, ships=ships, county_totals=totals, county_centres=centres)
+    fitted.save(bundled("coefficients", DEFAULT_SET))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
