@@ -22,9 +22,9 @@ _RADII = {f"usa_{name.removesuffix('_km')}": name for name in RADII}
 _RADII_BY_WIND = ("usa_r34", "usa_r50", "usa_r64")
 _MOST_SLOTS = 20_000_000  # the file of all basins has 5 million
 
-# The first letter of IFLAG says what was interpolated in the US values. Landfalls are often marked V, for some
-# lesser variable, and count as reports.
-_NO_REPORT, _NO_INTENSITY = "P", "I"
+# The first letter of IFLAG says what was interpolated in the US values: the position and all, the intensity, or
+# some other variable. The last is usual at landfalls, whose reports mostly lack the size.
+_NO_REPORT, _NO_INTENSITY, _NO_SIZE = "P", "I", "V"
 
 
 def is_ibtracs_netcdf(dataset: netCDF4.Dataset) -> bool:
@@ -76,6 +76,7 @@ def _catalog(path: Path, rows: pd.DataFrame) -> Catalog:
     rows = rows[~(repeated.reindex(rows.index) & is_spur)]
     measures = rows[["usa_wind", "usa_pres", "usa_rmw"]].where(lambda values: values > 0)
     measures.loc[rows.iflag.str.startswith(_NO_INTENSITY), ["usa_wind", "usa_pres"]] = np.nan
+    measures.loc[rows.iflag.str.startswith((_NO_INTENSITY, _NO_SIZE)), "usa_rmw"] = np.nan
     fixes = rows.filter(["line", "storm_id", "time"]).assign(
         name=rows["name"].replace("NOT_NAMED", "UNNAMED"),
         year=rows.season,

@@ -13,6 +13,7 @@ from hurrsim.model.settings import read_settings
 
 _Item = tuple[str, Path, str, str]
 
+_RADII_CREDIT = "the Extended Best Track of CIRA, Colorado State University (Demuth et al. 2006)"
 _LINK = re.compile(r"\[([^]]*)\]\(([^)]*)\)")
 
 
@@ -32,6 +33,8 @@ def _coefficient_sets() -> Iterator[_Item]:
         settings = read_settings(folder / "model.toml")
         if origin := settings.get("origin"):
             credit = f"Fitted to {origin['best_track']}, {CREDIT}; sea temperature from {origin['sst']}"
+            if "radii" in origin:
+                credit += f"; sizes from {origin['radii']}, {_RADII_CREDIT}"
         else:
             credit = f"As for the set '{settings['extends']}'"
         yield f"coefficients/{name}", folder, settings["description"], credit

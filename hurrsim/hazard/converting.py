@@ -148,6 +148,7 @@ def convert(
             from hurrsim.formats.climada_hazard import write_climada_hazard  # h5py brings a second HDF5 library
 
             wind = wind or CLIMADA_WIND
+            refuse_overwriting(path, wind.landcover, wind.roughness)
             with _new_file(path) as file:
                 matrices = _matrices(source, places, wind, workers, progress)
                 write_climada_hazard(file, source, places, run_attributes(source, wind), matrices)

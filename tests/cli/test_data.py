@@ -61,7 +61,7 @@ def test_every_bundled_file_is_listed_with_its_credit(cli, server):
     text = " ".join(cli("data").out.split())
     assert [
         word
-        for word in ("IBTrACS", "HURDAT2", "GLOBE", "ds289.0", "MCD12C1", "Census", "pvlib")
+        for word in ("IBTrACS", "HURDAT2", "CIRA", "GLOBE", "ds289.0", "MCD12C1", "Census", "pvlib")
         if word not in text
     ] == []
     assert not server.requests

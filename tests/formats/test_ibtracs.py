@@ -11,7 +11,9 @@ def test_only_interpolated_rows_and_values_are_dropped(tmp_path):
     text = ibtracs()
     for flag in "PVI":
         text = text.replace("O______", f"{flag}______", 1)
-    np.testing.assert_array_equal(recorded(tmp_path, text).central_pressure_hpa, [984, np.nan, 970])
+    catalog = recorded(tmp_path, text)
+    np.testing.assert_array_equal(catalog.central_pressure_hpa, [984, np.nan, 970])
+    assert np.isnan(catalog.radius_max_wind_km).tolist() == [True, True, False]
 
 
 def test_a_spur_adds_only_what_the_main_track_lacks(tmp_path):

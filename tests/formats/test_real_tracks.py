@@ -63,15 +63,19 @@ def test_isaac_has_the_same_radii_where_two_formats_give_them(isaacs):
 
 def test_isaac_has_the_same_footprint_from_the_fields_that_formats_share(isaacs):
     """HURDAT2 gives Isaac's size at its landfalls alone. The others give more, so are also compared apart."""
-    model, variants = hurrsim.load_coefficients("atlantic").model, []
+    coefficients, variants = hurrsim.load_coefficients("atlantic"), []
     for group in (list(isaacs), list(isaacs)[1:]):
-        shared = np.all([np.isfinite(isaacs[name].radius_max_wind_km) for name in group], axis=0)
         for name in group:
-            radii = np.where(shared, isaacs[name].radius_max_wind_km, np.nan)
-            variant = dataclasses.replace(
-                isaacs[name], storm_id=np.array([str(len(variants))]), radius_max_wind_km=radii
-            )
-            variants.append(completed(variant, model))
+            shared = {
+                field: np.where(
+                    np.isfinite([getattr(isaacs[other], field) for other in group]).all(axis=0),
+                    getattr(isaacs[name], field),
+                    np.nan,
+                )
+                for field in ("radius_max_wind_km", "wind_radii_km")
+            }
+            variant = dataclasses.replace(isaacs[name], storm_id=np.array([str(len(variants))]), **shared)
+            variants.append(completed(variant, coefficients))
     sites = [(lat, lon) for lat in np.arange(18, 33, 0.5) for lon in np.arange(-93, -70, 0.5)]
     peaks = hurrsim.peak_winds(sites, joined(variants, 2012, 1))
     gusts = peaks.pivot(index="site", columns="storm", values="wind_speed").fillna(0).to_numpy()

@@ -24,8 +24,8 @@ DELIMITED = [kind for kind in TEXTS if kind != "extended_best_track"]
 
 
 @pytest.fixture(scope="module")
-def model():
-    return hurrsim.load_coefficients("atlantic").model
+def coefficients():
+    return hurrsim.load_coefficients("atlantic")
 
 
 def assert_is_the_sample(catalog):
@@ -194,13 +194,13 @@ def fixes_of(catalog):
     return set(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def read_damaged(folder, content, model, skip_bad_rows):
+def read_damaged(folder, content, coefficients, skip_bad_rows):
     """The fixes, or None after an error or a warning that names the file."""
     with warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always", HurrsimWarning)
         try:
             catalog = recorded(folder, content, skip_bad_rows)
-            check_values(completed(catalog, model), "the result")
+            check_values(completed(catalog, coefficients), "the result")
         except InputError as error:
             assert "tracks.txt" in str(error)
             return None
@@ -212,12 +212,12 @@ def read_damaged(folder, content, model, skip_bad_rows):
 @settings(max_examples=25)
 @given(place=st.floats(0, 1), length=st.integers(0, 6), junk=st.sampled_from(JUNK), skip=st.booleans())
 def test_damage_to_one_line_gives_a_message_or_leaves_the_others_right(
-    tmp_path, model, kind, place, length, junk, skip
+    tmp_path, coefficients, kind, place, length, junk, skip
 ):
     text = TEXTS[kind]
     start = int(place * 7919) % len(text)
     end = min(start + length, text.index("\n", start))
-    if fixes := read_damaged(tmp_path, text[:start] + junk + text[end:], model, skip):
+    if fixes := read_damaged(tmp_path, text[:start] + junk + text[end:], coefficients, skip):
         clean = {(fix.time, *np.float32([fix.lat, -fix.west, fix.pressure]).tolist()) for fix in FIXES}
         assert len(clean - fixes) <= 1 and len(fixes - clean) <= 1
 
@@ -225,9 +225,9 @@ def test_damage_to_one_line_gives_a_message_or_leaves_the_others_right(
 @EVERY_FORMAT
 @settings(max_examples=10)
 @given(place=st.integers(0, 10_000), packed=st.booleans())
-def test_a_truncated_file_gives_a_message_or_its_first_fixes(tmp_path, model, kind, place, packed):
+def test_a_truncated_file_gives_a_message_or_its_first_fixes(tmp_path, coefficients, kind, place, packed):
     content = gzip.compress(TEXTS[kind].encode()) if packed else TEXTS[kind].encode()
-    if fixes := read_damaged(tmp_path, content[: place % len(content)], model, False):
+    if fixes := read_damaged(tmp_path, content[: place % len(content)], coefficients, False):
         assert not packed
         assert sorted(fixes)[:-1] == sorted(fixes_of(recorded(tmp_path, TEXTS[kind])))[: len(fixes) - 1]
 

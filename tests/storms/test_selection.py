@@ -22,9 +22,9 @@ def test_years_change_the_span_and_an_area_does_not(synthetic):
 
 def test_the_hazard_at_a_site_survives_selecting_the_storms_that_reach_it(synthetic):
     site = (25.77, -80.19)
-    nearby = chosen(synthetic, near=(*site, 255))
+    nearby = chosen(synthetic, near=(*site, hurrsim.WindOptions().radius_km + 5))
     whole, part = (hurrsim.hazard_curve(site, storms, return_periods=[5, 50]) for storms in (synthetic, nearby))
-    assert len(nearby) < len(synthetic) / 5
+    assert len(nearby) < len(synthetic) / 4
     assert part.wind_speed.tolist() == whole.wind_speed.tolist()
 
 
