@@ -154,13 +154,13 @@ _NORMAL_RICE = 200.0
 
 def _rice_exceedance(x: Values, noncentrality: Values, scale: Values) -> Values:
     z, centre = x / scale, noncentrality / scale
-    exact = 1 - special.chndtr(z * z, 2, np.minimum(centre, _NORMAL_RICE) ** 2)
+    exact = 1 - special.chndtr(z * z, 2, (centre < _NORMAL_RICE) * centre**2)
     return np.where(centre < _NORMAL_RICE, exact, special.ndtr(np.hypot(centre, 1) - z))
 
 
 def _rice_level(chance: Values, noncentrality: Values, scale: Values) -> Values:
     centre = noncentrality / scale
-    exact = np.sqrt(special.chndtrix(1 - chance, 2, np.minimum(centre, _NORMAL_RICE) ** 2))
+    exact = np.sqrt(special.chndtrix(1 - chance, 2, (centre < _NORMAL_RICE) * centre**2))
     return scale * np.where(centre < _NORMAL_RICE, exact, np.hypot(centre, 1) - special.ndtri(chance))
 
 

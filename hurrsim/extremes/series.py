@@ -6,11 +6,13 @@ import numpy as np
 
 from hurrsim.extremes.distributions import DISTRIBUTIONS
 from hurrsim.extremes.estimates import FitStatus
+from hurrsim.extremes.goodness import goodness
 
 FEWEST_ABOVE_THRESHOLD = 25
 
 _FEWEST_IN_A_MEAN = 10
 _THRESHOLDS = 40
+_CRITICAL_AD = 1.0  # about one in twenty Pareto samples exceeds it, with scale and shape fitted
 
 
 def block_maxima(values: np.ndarray, block: np.ndarray, blocks: int) -> np.ndarray:
@@ -58,15 +60,21 @@ def pareto_mean_excess(higher: np.ndarray, threshold: float, scale: float, shape
 def suggested_threshold(peaks: np.ndarray) -> float | None:
     """The lowest threshold, from the median up, above which the mean excess is straight (Lin, section 2.6).
 
-    Straight means within two standard errors of the line of the Pareto distribution that is fitted there.
+    Straight means within two standard errors of the line of the Pareto distribution that is fitted there. That
+    alone misses a gentle bend, so one that also passes the Anderson-Darling test is preferred. Coarsely rounded
+    values may pass it nowhere.
     """
-    curve = mean_excess(peaks)
+    curve, pareto, straight = mean_excess(peaks), DISTRIBUTIONS["gpd"], []
     eligible = (curve.count_above >= FEWEST_ABOVE_THRESHOLD) & (2 * curve.count_above <= np.count_nonzero(peaks))
     for start in np.flatnonzero(eligible):
         threshold = float(curve.threshold[start])
-        found = DISTRIBUTIONS["gpd"].estimate("mle", peaks[None], threshold=threshold)
-        if found.status[0] == FitStatus.ok and found.parameters[2, 0] < 1:
-            line = pareto_mean_excess(curve.threshold[start:], *found.parameters[:, 0])
-            if (np.abs(curve.mean[start:] - line) <= 2 * curve.error[start:]).all():
+        above = np.sort(peaks[peaks > threshold])[None]
+        parameters, status, _ = pareto.estimate("mle", above, threshold=threshold)
+        if status[0] != FitStatus.ok or parameters[2, 0] >= 1:
+            continue
+        line = pareto_mean_excess(curve.threshold[start:], *parameters[:, 0])
+        if (np.abs(curve.mean[start:] - line) <= 2 * curve.error[start:]).all():
+            straight.append(threshold)
+            if goodness(pareto.exceedance(above, *parameters), np.array([above.size])).ad[0] < _CRITICAL_AD:
                 return threshold
-    return None
+    return straight[0] if straight else None

@@ -107,12 +107,12 @@ def require_one_station(table: Table, roles: Mapping[str, str | None], chosen: l
     """A station that was chosen by name may have changed its number, or the other way round."""
     columns = [column for column, role in roles.items() if role == "station"]
     for column in [] if set(columns) & set(chosen) else columns:
-        stations = list(dict.fromkeys(filter(None, table.cells[column])))
+        names = [" ".join(cell.split()) for cell in table.cells[column]]
+        stations = list(dict.fromkeys(filter(None, names)))
         if len(stations) > 1:
             example = f'--where "{column}={stations[0][:40]}"'
-            raise InputError(
-                f"{table.path}: it holds {len(stations)} stations, {_listed(stations, 4)}; add {example}"
-            )
+            cause = f"a second station begins; there are {len(stations)}, {_listed(stations, 4)}"
+            table.refuse(names.index(stations[1]), f"{cause}; add {example}")
 
 
 def value_column(table: Table, roles: Mapping[str, str | None]) -> str:
@@ -130,7 +130,7 @@ def value_column(table: Table, roles: Mapping[str, str | None]) -> str:
         if candidates:
             raise InputError(f"{table.path}: the values could be in {_listed(candidates)}; name one with --column")
     raise InputError(
-        f"{table.path}: {_listed(list(roles))} seem to hold no values; name their column with --column"
+        f"{table.path}: {_listed(list(roles))} hold times or labels, it seems; name the column of values with --column"
     )
 
 

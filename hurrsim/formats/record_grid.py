@@ -18,6 +18,10 @@ DATE = re.compile(
 _SEASON = re.compile(r"\d{4}[-/]\d\d(\d\d)?")
 _RULE = re.compile(r"[-=_*+:]*")
 _UNIT = re.compile(r"[(\[].*[)\]]|m/s|mph|kts?|knots|km/h|mm|m|deg(rees)?|°|yyyy.*|-|", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # and not a spreadsheet's #DIV/0! or #N/A
+_DAMAGED_NUMBER = re.compile(
+    r"[+-]?inf(inity)?|#[A-Z/0]+[!?]|\W*\d[\d\W]*\w?[\d\W]*|\D{0,10}\d+[.,]\d+\W*", re.IGNORECASE
+)
 _ROWS_SAMPLED = 2000
 
 
@@ -46,12 +50,18 @@ def _first_data_row(rows: list[Row], figures: set[int]) -> int:
     def kinds(row: int) -> list[str]:
         return [_kind(cell) for place, cell in enumerate(rows[row][1]) if place in figures]
 
+    def is_data(row: int) -> bool:
+        cells = [cell for place, cell in enumerate(rows[row][1]) if place in figures]
+        if len(figures) == 1 and any(map(_DAMAGED_NUMBER.fullmatch, cells)):
+            return True
+        return kinds(row)[:1] == ["figure"] or set(kinds(row)) == {"missing"}
+
     clean = (row for row in range(len(rows)) if "text" not in kinds(row) and "figure" in kinds(row))
     whole = (row for row in clean if len(kinds(row)) >= min(len(figures), 2))
     first = next(whole, len(rows) - 1)
-    while first and (kinds(first - 1)[:1] == ["figure"] or set(kinds(first - 1)) == {"missing"}):
+    while first and is_data(first - 1):
         first -= 1  # a damaged row is data too, and must be refused and not passed over
-    return first
+    return first + (rows[first][1] == ["", "0"])  # the header of a series that pandas saved without a name
 
 
 def _with_brackets_joined(words: list[str]) -> list[str]:
@@ -86,7 +96,7 @@ def find_table(path: Path, text: str) -> Table:
         (line, cells)
         for line, cells in rows[first:]
         if cells not in header_rows
-        and not (cells[0].startswith("#") and not any(map(NUMBER.fullmatch, cells[1:])))
+        and not (_COMMENT.match(cells[0]) and not any(map(NUMBER.fullmatch, cells[1:])))
     ]
     width = Counter(len(cells) for _, cells in body).most_common(1)[0][0] if body else 0
     header = _header(rows[:first], width, by_blanks)
