@@ -10,34 +10,58 @@ from hurrsim.core.errors import HurrsimWarning, InputError
 from hurrsim.core.version import __version__
 
 if TYPE_CHECKING:
+    from hurrsim.calibration.ensemble import ensemble_hazard as ensemble_hazard
     from hurrsim.calibration.fitting import calibrate as calibrate
     from hurrsim.catalog.file import write_catalog as write_catalog
     from hurrsim.catalog.record import Catalog as Catalog
+    from hurrsim.formats.map_file import read_map as read_map
     from hurrsim.formats.sites import read_sites as read_sites
+    from hurrsim.hazard.comparison import compare_hazard as compare_hazard
     from hurrsim.hazard.curves import hazard_curve as hazard_curve
+    from hurrsim.hazard.footprints import footprint as footprint
+    from hurrsim.hazard.footprints import read_storm as read_storm
+    from hurrsim.hazard.footprints import wind_history as wind_history
+    from hurrsim.hazard.maps import hazard_map as hazard_map
     from hurrsim.hazard.peaks import peak_winds as peak_winds
     from hurrsim.hazard.peaks import peak_winds_to_file as peak_winds_to_file
+    from hurrsim.hazard.study import SiteStudy as SiteStudy
+    from hurrsim.hazard.study import study_sites as study_sites
     from hurrsim.model.coefficients import CoefficientSet as CoefficientSet
     from hurrsim.model.coefficients import load_coefficients as load_coefficients
+    from hurrsim.report.map_export import export_map as export_map
     from hurrsim.storms.opening import read_tracks as read_tracks
     from hurrsim.storms.simulation import simulate as simulate
     from hurrsim.storms.simulation import simulate_to_file as simulate_to_file
+    from hurrsim.validation.tracks import validate_tracks as validate_tracks
+    from hurrsim.validation.winds import validate_winds as validate_winds
     from hurrsim.wind.options import WindOptions as WindOptions
 
 # Each name is imported on first use, so that `hurrsim --help` does not wait for numba.
 _HOMES = {
     "Catalog": "catalog.record",
     "CoefficientSet": "model.coefficients",
+    "SiteStudy": "hazard.study",
     "WindOptions": "wind.options",
     "calibrate": "calibration.fitting",
+    "compare_hazard": "hazard.comparison",
+    "ensemble_hazard": "calibration.ensemble",
+    "export_map": "report.map_export",
+    "footprint": "hazard.footprints",
     "hazard_curve": "hazard.curves",
+    "hazard_map": "hazard.maps",
     "load_coefficients": "model.coefficients",
     "peak_winds": "hazard.peaks",
     "peak_winds_to_file": "hazard.peaks",
+    "read_map": "formats.map_file",
     "read_sites": "formats.sites",
+    "read_storm": "hazard.footprints",
     "read_tracks": "storms.opening",
     "simulate": "storms.simulation",
     "simulate_to_file": "storms.simulation",
+    "study_sites": "hazard.study",
+    "validate_tracks": "validation.tracks",
+    "validate_winds": "validation.winds",
+    "wind_history": "hazard.footprints",
     "write_catalog": "catalog.file",
 }
 

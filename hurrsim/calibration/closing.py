@@ -54,6 +54,7 @@ def _densities(lat: np.ndarray, lon: np.ndarray, deficit: np.ndarray, weight: np
 
 
 def _simulated(coefficients: CoefficientSet, round_number: int) -> _Densities:
+    coefficients = coefficients.changed(warming={"kelvin": 0.0})
     years = int(_STORMS_A_ROUND / coefficients.model.counts.mean)
     fixes = simulate_tracks(build_engine(coefficients), _SEED + round_number, range(years)).fixes
     return _densities(fixes.lat, fixes.lon, fixes.deficit, (fixes.hour % STEP_HOURS == 0) / years)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from hurrsim.core.errors import InputError
 from hurrsim.wind.options import WindOptions
@@ -39,6 +39,19 @@ Coefficients = Annotated[
     Option("--coefficients", metavar="NAME|DIR", help="A shipped set or a folder. [default: atlantic]"),
 ]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads. [default: all cores]")]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+Warming = Annotated[
+    float, Option("--warming", metavar="KELVIN", help="A warmer climate: fewer storms, each deeper.")
+]
+TracksOrMap = Annotated[
+    str | None,
+    Argument(
+        metavar="[TRACKS]",
+        help="A catalog, a track file, 'historical' or a map. Without it, storms are simulated.",
+    ),
+]
 Format = Annotated[Style, Option("--format", help="Of standard output.")]
 Folder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")]
 SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken rows of a HURDAT2 file.")]
@@ -66,7 +79,7 @@ def with_wind_options(command: Callable[..., None]) -> Callable[..., None]:
         wind = WindOptions(**{name: arguments.pop(name) for name in _WIND_OPTIONS})
         command(wind=wind, **arguments)
 
-    own = [item for item in inspect.signature(command).parameters.values() if item.name != "wind"]
+    own = [item for item in inspect.signature(command, eval_str=True).parameters.values() if item.name != "wind"]
     added = [
         inspect.Parameter(
             name,
@@ -94,6 +107,26 @@ def chosen_periods(text: str | None) -> list[float] | None:
         return None if text is None else [float(part) for part in re.split(r"[,;\s]+", text.strip(" ,"))]
     except ValueError:
         raise InputError(f"return periods are written like 50,700, not '{text}'") from None
+
+
+def chosen_set(coefficients: str | None, warming: float, tracks: str | None) -> Any:
+    """Warming says what it changes."""
+    if warming == 0:
+        return coefficients
+    if tracks is not None:
+        raise InputError("--warming changes how storms are simulated, so it cannot act on given tracks")
+    from hurrsim.cli.output import tell
+    from hurrsim.model.coefficients import DEFAULT_SET, load_coefficients
+
+    warmed = load_coefficients(coefficients or DEFAULT_SET).warmed(warming)
+    count, deficit = (
+        factor ** (warming / 2) - 1
+        for factor in (warmed.model.warming.frequency_factor, warmed.model.warming.deficit_factor)
+    )
+    tell(
+        f"{warmed.name}: {count:+.1%} storms a year and {deficit:+.1%} on every pressure deficit; tracks are as before"
+    )
+    return warmed
 
 
 def chosen_tracks(tracks: str | None, coefficients: str | None, skip_bad_rows: bool) -> Any:

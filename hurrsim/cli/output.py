@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -24,11 +25,22 @@ def tell(message: str) -> None:
     print(_CONTROL.sub(" ", message), file=sys.stderr)
 
 
+def _logging(label: str) -> Progress:
+    started, tenths = time.monotonic(), [0]
+
+    def log(share: float) -> None:
+        if int(10 * share) > tenths[-1]:
+            tenths.append(int(10 * share))
+            tell(f"{label}: {share:.0%} after {time.monotonic() - started:,.0f} s")
+
+    return log
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress | None]:
-    """A bar on a terminal, and nothing in a log."""
+def progress_bar(label: str, logged: bool = False) -> Iterator[Progress | None]:
+    """A bar on a terminal. In a log there is nothing, or a line for each tenth of a long job."""
     if not sys.stderr.isatty():
-        yield None
+        yield _logging(label) if logged else None
         return
     from rich.console import Console
     from rich.progress import Progress as Bar
@@ -57,7 +69,7 @@ def output_folder(
 
 def _cells(column: pd.Series) -> list[str]:
     if column.dtype.kind != "f":
-        return [_CONTROL.sub(" ", str(value)) for value in column.fillna("")]
+        return [_CONTROL.sub(" ", str(value)) for value in column.astype(object).fillna("")]
     decimals = next((count for count in range(6) if column.round(count).equals(column)), 6)
     return ["" if value != value else f"{value:.{decimals}f}" for value in column]
 

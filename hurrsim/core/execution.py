@@ -1,12 +1,14 @@
-"""Running units of work on threads, in order, with a bounded number of results in memory."""
+"""Running units of work on threads or on a cluster, in order, with a bounded number of results in memory."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeAlias, TypeVar
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, TypeAlias, TypeVar
 
-from hurrsim.core.errors import require_whole
+from hurrsim.core.cluster import Cluster, connected
+from hurrsim.core.errors import InputError, require_whole
 
 Unit = TypeVar("Unit")
 Result = TypeVar("Result")
@@ -15,16 +17,34 @@ Progress: TypeAlias = Callable[[float], None]
 """Called with the share of a job that is done, from 0 to 1."""
 
 
-def worker_count(workers: int | None) -> int:
+Workers: TypeAlias = int | Cluster | None
+SchedulerLike: TypeAlias = Any
+"""None, the address of a Dask scheduler, or a `distributed.Client`."""
+
+
+def executing(workers: int | None, scheduler: SchedulerLike) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        return nullcontext(worker_count(workers))
+    if workers is not None:
+        raise InputError("give either a number of workers or a scheduler, whose cluster has its own")
+    return connected(scheduler)
+
+
+def worker_count(workers: Workers) -> int:
     """The number asked for, or else every core that this process may use."""
+    if isinstance(workers, Cluster):
+        return workers.threads
     if workers is not None:
         require_whole("workers", workers, 1, 4096)
         return workers
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_in_order(work: Callable[[Unit], Result], units: Iterable[Unit], workers: int | None) -> Iterator[Result]:
+def run_in_order(work: Callable[[Unit], Result], units: Iterable[Unit], workers: Workers) -> Iterator[Result]:
     """Like `map`. Kernels release the GIL, so plain threads serve, and stay safe under forks and other pools."""
+    if isinstance(workers, Cluster):
+        yield from workers.run_in_order(work, units)
+        return
     count = worker_count(workers)
     if count == 1:
         yield from map(work, units)

@@ -1,22 +1,27 @@
 """Hazard curves: the wind speed of each return period at each site."""
 
+import os
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import InputError, require_between, warn
-from hurrsim.core.execution import Progress, part_of
+from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing, part_of
 from hurrsim.core.units import SPEED_UNITS
 from hurrsim.extremes import empirical
 from hurrsim.extremes.empirical import LargestPeaks, Levels
+from hurrsim.formats.map_file import holds_map, read_map
 from hurrsim.formats.sites import SitesLike, as_sites
+from hurrsim.hazard import lookup
 from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.wind.kernel import Peaks, Survey, find_peaks
+from hurrsim.wind.kernel import Survey, find_peaks
 from hurrsim.wind.options import WindOptions
 
 DEFAULT_PERIODS = (10, 25, 50, 100, 300, 500, 700, 1000, 1700, 3000)
@@ -31,9 +36,8 @@ def _listed(periods: np.ndarray) -> str:
 
 def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.ndarray:
     """Those asked for must be shorter than the record. Of the default ones, those that are not are left out."""
-    wanted = (
-        list(DEFAULT_PERIODS) if periods is None else list(periods) if isinstance(periods, Iterable) else [periods]
-    )
+    given = DEFAULT_PERIODS if periods is None else periods
+    wanted = list(given) if isinstance(given, Iterable) else [given]
     if not wanted:
         raise InputError("no return period is given")
     for period in wanted:
@@ -55,16 +59,17 @@ def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.n
 
 
 def _largest_peaks(
-    source: StormSource, survey: Survey, kept: int, workers: int | None, progress: Progress | None
+    source: StormSource, survey: Survey, kept: int, workers: Workers, progress: Progress | None
 ) -> np.ndarray:
     largest = LargestPeaks(len(survey.sites.lat), kept)
+    floors = largest.floors
 
-    def work(block: Block, tiles: range) -> list[Peaks]:
-        return list(find_peaks(survey, block.segments, tiles, largest.floors))
+    def work(block: Block, tiles: range) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(peaks.site, peaks.speed) for peaks in find_peaks(survey, block.segments, tiles, floors)]
 
     for batches in sweep(source, survey, work, workers, progress):
-        for peaks in batches:
-            largest.add(peaks.site, peaks.speed)
+        for sites, speeds in batches:
+            largest.add(sites, speeds)
     return largest.descending()
 
 
@@ -73,7 +78,7 @@ def site_levels(
     source: StormSource,
     periods: np.ndarray,
     wind: WindOptions,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
 ) -> tuple[Levels, np.ndarray]:
     """The levels in the unit wanted, and whether each site is on land."""
@@ -93,6 +98,45 @@ def rows_by_period(sites: pd.DataFrame, periods: np.ndarray) -> pd.DataFrame:
     return rows.assign(return_period=np.tile(periods if (periods % 1).any() else periods.astype(int), len(sites)))
 
 
+def curve_table(
+    sites: pd.DataFrame,
+    periods: np.ndarray,
+    levels: Levels,
+    on_land: np.ndarray,
+    exposure_years: float,
+    wind: WindOptions,
+) -> pd.DataFrame:
+    return rows_by_period(sites, periods).assign(
+        wind_speed=levels.level.ravel(),
+        lower=levels.lower.ravel(),
+        upper=levels.upper.ravel(),
+        exceedance_probability=np.tile(empirical.exceedance_probability(periods, exposure_years), len(sites)),
+        exposure_years=exposure_years,
+        surface=np.where(on_land, "land", "sea").repeat(len(periods)),
+        **wind_columns(wind),
+    )
+
+
+def is_map(tracks: TracksLike | None) -> bool:
+    return isinstance(tracks, str | os.PathLike) and holds_map(Path(tracks))
+
+
+def _from_map(
+    path: Path,
+    sites: pd.DataFrame,
+    wanted: Iterable[float] | float | None,
+    exposure_years: float,
+    wind: WindOptions | None,
+) -> pd.DataFrame:
+    dataset = read_map(path, levels_only=True)
+    wind, (points, km) = lookup.wind_of_map(path, dataset, wind), lookup.nearest_points(path, dataset, sites)
+    periods, levels = lookup.stored_levels(path, dataset, points, wanted, wind.units)
+    table = curve_table(sites, periods, levels, dataset.on_land.to_numpy()[points], exposure_years, wind)
+    table.insert(table.columns.get_loc("surface"), "distance_km", km.round(3).repeat(len(periods)))
+    table.attrs = {**dataset.attrs, "wind": str(wind), "units": wind.units, "map": path.name}
+    return table
+
+
 def hazard_curve(
     sites: SitesLike,
     tracks: TracksLike | None = None,
@@ -104,36 +148,36 @@ def hazard_curve(
     coefficients: SetLike | None = None,
     wind: WindOptions | None = None,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The wind speed that is exceeded once in T years on average, with its 95% sampling interval.
 
     Args:
         sites: a (lat, lon) pair, a list of them, a table with lat and lon, or the file of one.
-        tracks: a `Catalog` or a track file. Without it, storms are simulated along the way.
+        tracks: a `Catalog`, a track file, or a map to look the sites up in. Without it, storms are simulated.
         return_periods: in years; by default ten, from 10 to 3000.
         exposure_years: the span for which the column `exceedance_probability` holds.
         years, seed, coefficients: of the simulation; by default 100,000, 0 and "atlantic".
         wind: by default, the 3-second gust in m/s at 10 m over open terrain.
         workers: threads; by default, one for each core.
+        scheduler: the address of a Dask scheduler, or a `distributed.Client`, to use instead of threads.
         progress: called with the share that is done.
 
     Returns:
         A row for each site and period. `.attrs` records the options and the origin of the storms.
     """
-    places, wind = as_sites(sites), wind or WindOptions()
+    places = as_sites(sites)
     require_between("the exposure", exposure_years, 0.01, 1e6, "years")
-    with open_storms(tracks, years, seed, coefficients) as source:
+    if tracks is not None and not isinstance(tracks, Catalog) and is_map(tracks):
+        if (years, seed, coefficients) != (None, None, None):
+            raise InputError(f"{tracks} is a finished map: the years, the seed and the coefficients are its own")
+        return _from_map(Path(tracks), places, return_periods, exposure_years, wind)
+    wind = wind or WindOptions()
+    with open_storms(tracks, years, seed, coefficients) as source, executing(workers, scheduler) as pool:
         periods = checked_periods(return_periods, source.years)
-        levels, on_land = site_levels(places, source, periods, wind, workers, progress)
-    table = rows_by_period(places, periods).assign(
-        wind_speed=levels.level.ravel(),
-        lower=levels.lower.ravel(),
-        upper=levels.upper.ravel(),
-        exceedance_probability=np.tile(empirical.exceedance_probability(periods, exposure_years), len(places)),
-        exposure_years=exposure_years,
-        surface=np.where(on_land, "land", "sea").repeat(len(periods)),
-        **wind_columns(wind),
-    )
+        table = curve_table(
+            places, periods, *site_levels(places, source, periods, wind, pool, progress), exposure_years, wind
+        )
     table.attrs = run_attributes(source, wind)
     return table

@@ -8,14 +8,11 @@ from hurrsim.catalog.source import StormSource
 from hurrsim.core.version import __version__
 from hurrsim.wind.options import WindOptions
 
+WIND_COLUMNS = ("unit", "averaging_time_s", "height_m", "terrain")
+
 
 def wind_columns(wind: WindOptions) -> dict[str, Any]:
-    return {
-        "unit": wind.units,
-        "averaging_time_s": wind.averaging_time,
-        "height_m": wind.height,
-        "terrain": str(wind.terrain),
-    }
+    return dict(zip(WIND_COLUMNS, (wind.units, wind.averaging_time, wind.height, str(wind.terrain)), strict=True))
 
 
 def run_attributes(source: StormSource, wind: WindOptions) -> dict[str, Any]:

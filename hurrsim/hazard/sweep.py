@@ -4,16 +4,18 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
-from hurrsim.core.execution import Progress, reporting, run_in_order, worker_count
-from hurrsim.storms.opening import wind_coefficients
+from hurrsim.core.cluster import Cluster
+from hurrsim.core.execution import Progress, Workers, reporting, run_in_order, worker_count
 from hurrsim.formats.landcover import bundled_cover, raster_cover
+from hurrsim.storms.opening import wind_coefficients
+from hurrsim.storms.simulation import SimulatedSource
 from hurrsim.terrain.cover import real_terrain
 from hurrsim.terrain.exposure import Exposure, open_sea, real_coast
 from hurrsim.wind.chain import make_chain
@@ -70,14 +72,33 @@ def _tile_groups(survey: Survey, blocks: int, workers: int) -> list[range]:
     return list(map(range, edges, edges[1:]))
 
 
+def _on_cluster(
+    source: StormSource, tiles: range, work: Callable[[Block, range], Result], cluster: Cluster
+) -> Iterator[Result]:
+    """Workers simulate their own blocks. Those of a file are read here and sent, so no disk need be shared."""
+    simulate = source.block if isinstance(source, SimulatedSource) else None
+
+    def remote(unit: tuple[int, Any]) -> Result:
+        catalog = simulate(unit[0]) if simulate else unit[1]
+        return work(Block(unit[0], catalog, split_into_segments(catalog)), tiles)
+
+    return cluster.run_in_order(
+        remote, ((number, None if simulate else source.block(number)) for number in range(source.blocks))
+    )
+
+
 def sweep(
     source: StormSource,
     survey: Survey,
     work: Callable[[Block, range], Result],
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
 ) -> Iterator[Result]:
     """`work(block, tiles)` for every block of storms and group of tiles, block by block."""
+    if isinstance(workers, Cluster):
+        return reporting(
+            _on_cluster(source, range(len(survey.tiles.radius)), work, workers), source.blocks, progress
+        )
     groups = _tile_groups(survey, source.blocks, worker_count(workers))
     loaders = (_loader(source, number) for number in range(source.blocks))
     units = ((load, tiles) for load in loaders for tiles in groups)

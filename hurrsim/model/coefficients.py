@@ -2,6 +2,8 @@
 
 import dataclasses
 import hashlib
+import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +16,7 @@ from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError, suggestion, warn
 from hurrsim.core.files import PathLike, filling_folder
 from hurrsim.model.layout import COLUMNS, table_names
-from hurrsim.model.schema import Model
+from hurrsim.model.schema import FORMAT_VERSION, Model
 from hurrsim.model.settings import checked_model, overlaid, read_settings, settings_text
 from hurrsim.model.sst import read_model_sst, write_sst
 from hurrsim.model.table_files import read_set_table, table_text
@@ -57,6 +59,13 @@ class CoefficientSet:
         if model.grid.spacing_deg != self.model.grid.spacing_deg or set(table_names(model)) - set(self.tables):
             raise InputError(f"{self.name}: another grid or form needs other tables; calibrate makes them")
         return dataclasses.replace(self, model=model)
+
+    def warmed(self, kelvin: float) -> "CoefficientSet":
+        """The same set in a climate so much warmer: fewer storms, each deeper. At 0 K it is this set."""
+        if kelvin == 0:
+            return self
+        total = self.model.warming.kelvin + kelvin
+        return dataclasses.replace(self.changed(warming={"kelvin": float(total)}), name=f"{self.name}{kelvin:+g}K")
 
     def save(self, folder: PathLike) -> None:
         """Write the whole set into a folder, which `load_coefficients` then opens."""
@@ -137,3 +146,20 @@ def load_coefficients(coefficients: SetLike = DEFAULT_SET) -> CoefficientSet:
     }
     sst = read_model_sst(_nearest_file(folders, "sst.nc"))
     return CoefficientSet(folders[0].resolve().name, model, tables, sst)
+
+
+def start_extension(parent: str, folder: Path) -> None:
+    """A new set that inherits everything, to which a user adds the entries and tables that are to differ."""
+    if parent not in shipped_sets():
+        parent = f"./{Path(os.path.relpath(_folder_of(parent, Path()), folder)).as_posix()}"
+    lines = (
+        "# Any entry or table that this folder lacks comes from the set that it extends.",
+        f"extends = {json.dumps(parent, ensure_ascii=False)}",
+        f"format_version = {FORMAT_VERSION}",
+        "",
+        "# For example:",
+        "# [counts]",
+        "# mean = 16.0",
+    )
+    with filling_folder(folder) as staging:
+        (staging / SETTINGS_FILE).write_text("\n".join(lines) + "\n", "utf-8")

@@ -2,31 +2,69 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
 from hurrsim.hazard.labels import describe_storms
 from hurrsim.report.figures import literal, new_figure, period_axis
 
 MOST_CURVES = 10
 
+_MOST_COMPARED = 6
+_LEVELS = ("wind_speed", "lower", "upper")
+
+
+def _label(name: str, lat: float, lon: float) -> str:
+    return f"{lat:g}, {lon:g}" if name.isdigit() else f"{literal(name)} ({lat:g}, {lon:g})"
+
+
+def _draw(axes: Axes, rows: pd.DataFrame, columns: tuple[str, str, str], top: float, label: str) -> ColorType:
+    level, lower, upper = (rows[name].clip(upper=top) for name in columns)
+    (line,) = axes.plot(rows.return_period, level, marker="o", markersize=3, label=label)
+    axes.fill_between(rows.return_period, lower, upper, color=line.get_color(), alpha=0.25, linewidth=0)
+    return line.get_color()
+
+
+def _top(curves: pd.DataFrame) -> float:
+    return 1.05 * np.nanmax(curves.filter(["wind_speed", "upper", "model_upper"]).replace(np.inf, np.nan)) + 1
+
 
 def plot_hazard(curves: pd.DataFrame) -> Figure:
-    figure = new_figure()
-    axes = figure.add_subplot()
-    sites = curves.groupby(["site", "lat", "lon"], sort=False)
-    top = 1.05 * np.nanmax(curves[["wind_speed", "upper"]].replace(np.inf, np.nan)) + 1
-    for _, ((name, lat, lon), rows) in zip(range(MOST_CURVES), sites, strict=False):
-        rows, place = rows.sort_values("return_period"), f"{lat:g}, {lon:g}"
-        label = place if name.isdigit() else f"{literal(name)} ({place})"
-        (line,) = axes.plot(rows.return_period, rows.wind_speed, marker="o", markersize=3, label=label)
-        axes.fill_between(
-            rows.return_period, rows.lower, rows.upper.clip(upper=top), color=line.get_color(), alpha=0.2
-        )
+    figure, top = new_figure(), _top(curves)
+    axes, sites = figure.add_subplot(), curves.groupby(["site", "lat", "lon"], sort=False)
+    notes = [describe_storms(curves.attrs).replace("$", r"\$"), "shaded: 95% sampling interval"]
+    for _, (site, rows) in zip(range(MOST_CURVES), sites, strict=False):
+        rows = rows.sort_values("return_period")
+        colour = _draw(axes, rows, _LEVELS, top, _label(*site))
+        if "model_lower" in rows:
+            axes.plot(rows.return_period, rows[["model_lower", "model_upper"]], "--", color=colour, linewidth=0.9)
+        if "fitted_speed" in rows:
+            axes.plot(rows.return_period, rows.fitted_speed, "kx", markersize=5)
+    notes += ["dashed: the model's 95%"] * ("model_lower" in curves) + ["crosses: fitted"] * (
+        "fitted_speed" in curves
+    )
     period_axis(axes)
     axes.set(ylim=(0, top), ylabel=f"Wind speed ({curves.attrs['units']})")
-    figure.suptitle(curves.attrs["wind"])
-    storms = describe_storms(curves.attrs).replace("$", r"\$")
-    axes.set_title(f"{storms}; shaded: 95% sampling interval", fontsize="small")
+    figure.suptitle(curves.attrs["wind"].replace("$", r"\$"))
+    axes.set_title("; ".join(notes), fontsize="small", wrap=True)
     shown = f"First {MOST_CURVES} of {len(sites):,} sites" if len(sites) > MOST_CURVES else None
     axes.legend(title=shown, loc="lower right", fontsize="small")
+    return figure
+
+
+def plot_comparison(table: pd.DataFrame) -> Figure:
+    """For each of the first sites, the sets' curves and their differences from the first set."""
+    sites = list(table.groupby(["site", "lat", "lon"], sort=False))[:_MOST_COMPARED]
+    figure, units = new_figure(10, 0.6 + 3.3 * len(sites)), table.attrs["units"]
+    for (site, rows), (left, right) in zip(sites, figure.subplots(len(sites), 2, squeeze=False), strict=True):
+        for name, own in rows.sort_values("return_period", kind="stable").groupby("coefficients", sort=False):
+            _draw(left, own, _LEVELS, _top(rows), literal(str(name)))
+            _draw(right, own, ("difference", "difference_lower", "difference_upper"), np.inf, "")
+        left.set(title=_label(*site), ylabel=f"Wind speed ({units})")
+        right.set(title=f"Difference from {literal(table.coefficients[0])}", ylabel=units)
+        left.legend(fontsize="small")
+        period_axis(left)
+        period_axis(right)
+    figure.suptitle(f"{table.attrs['wind']}; shaded: 95% intervals".replace("$", r"\$"))
     return figure

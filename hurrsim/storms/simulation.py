@@ -7,10 +7,10 @@ import numpy as np
 
 from hurrsim.catalog import packing
 from hurrsim.catalog.file import Layout, stored_form, write_blocks
-from hurrsim.catalog.record import POSSIBLE, Catalog
+from hurrsim.catalog.record import POSSIBLE, Catalog, joined
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import require_whole
-from hurrsim.core.execution import Progress, reporting, run_in_order
+from hurrsim.core.execution import Progress, SchedulerLike, executing, reporting, run_in_order
 from hurrsim.core.files import PathLike
 from hurrsim.core.randomness import LARGEST_SEED
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
@@ -78,6 +78,10 @@ def set_provenance(coefficients: CoefficientSet) -> dict[str, str]:
     }
 
 
+class SimulatedSource(StormSource):
+    """A source whose blocks any machine can make for itself."""
+
+
 def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSource:
     require_whole("the number of years", years, 1, MOST_YEARS)
     require_whole("the seed", seed, 0, LARGEST_SEED)
@@ -87,7 +91,7 @@ def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSourc
         _simulate_block, chosen.model, build_engine(chosen), size_model(chosen), seed
     )
     calendar, span = range(1, years + 1), int(_STORMS_PER_BLOCK / chosen.model.counts.mean)
-    return StormSource(
+    return SimulatedSource(
         years=int(years),
         first_year=1,
         provenance=provenance,
@@ -102,13 +106,17 @@ def simulate(
     seed: int = 0,
     coefficients: SetLike = DEFAULT_SET,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> Catalog:
     """Simulate storms into memory, which takes about 30 MB for each thousand years.
 
     The same seed gives the same storms for any number of workers, and a longer run begins with the shorter one.
     """
-    return simulated_source(years, seed, coefficients).whole(workers, progress)
+    source = simulated_source(years, seed, coefficients)
+    with executing(workers, scheduler) as pool:
+        blocks = reporting(run_in_order(source.block, range(source.blocks), pool), source.blocks, progress)
+        return joined(list(blocks), source.first_year, source.years)
 
 
 def simulate_to_file(
@@ -118,12 +126,11 @@ def simulate_to_file(
     seed: int = 0,
     coefficients: SetLike = DEFAULT_SET,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> int:
     """Like `simulate`, but streamed to a catalog file in constant memory. Returns the number of storms."""
-    source, layout = (
-        simulated_source(years, seed, coefficients),
-        Layout(packed=True, id_width=len(_ID_PATTERN)),
-    )
-    blocks = run_in_order(lambda index: stored_form(source.block(index), layout), range(source.blocks), workers)
-    return write_blocks(path, source, layout, reporting(blocks, source.blocks, progress))
+    source, layout = simulated_source(years, seed, coefficients), Layout(packed=True, id_width=len(_ID_PATTERN))
+    with executing(workers, scheduler) as pool:
+        blocks = run_in_order(lambda index: stored_form(source.block(index), layout), range(source.blocks), pool)
+        return write_blocks(path, source, layout, reporting(blocks, source.blocks, progress))

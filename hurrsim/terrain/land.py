@@ -1,6 +1,7 @@
 """The land mask: 30 arc-seconds, one bit a cell. Lakes count as land."""
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ class LandMask(NamedTuple):
 
     bits: np.ndarray
     squares: np.ndarray
+
+    def __reduce__(self) -> tuple[Callable[[], "LandMask"], tuple[()]]:
+        """A worker on another machine reads its own copy."""
+        return land_mask, ()
 
 
 @functools.cache

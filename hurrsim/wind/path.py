@@ -58,7 +58,7 @@ class Visits(NamedTuple):
 def most_steps(segments: Segments, chain: Chain) -> int:
     """Room for the longest storm, and for lanes that overhang."""
     steps = np.add.reduceat(np.ceil(segments.seconds / chain.step) + 1, segments.offsets[:-1])
-    return int(steps.max()) + 2 * (WIDE + WIDTH)
+    return int(steps.max(initial=0)) + 2 * (WIDE + WIDTH)
 
 
 def empty_path(steps: int) -> Path:

@@ -83,10 +83,10 @@ def _strongest(folded: Folded, lat: float, log_roughness: float, progress: float
 @functools.lru_cache(maxsize=1024)
 def _table(folded: Folded, kind: _Kind) -> np.ndarray:
     """As [surface wind, start or change, class of stability]."""
-    between = _LOG_ROUGHNESSES[(_LOG_ROUGHNESSES > kind.smoothest) & (_LOG_ROUGHNESSES < kind.roughest)].tolist()
+    between = _LOG_ROUGHNESSES[(kind.smoothest < _LOG_ROUGHNESSES) & (kind.roughest > _LOG_ROUGHNESSES)].tolist()
     surfaces = {(0.0, 0.0)} if kind.least_progress == 0 else set()
     if kind.has_land:
-        progresses = _PROGRESSES[_PROGRESSES >= (kind.least_progress or 1.0)].tolist()
+        progresses = _PROGRESSES[(kind.least_progress or 1.0) <= _PROGRESSES].tolist()
         surfaces |= {(z0, progress) for z0 in (kind.smoothest, *between, kind.roughest) for progress in progresses}
     latitudes = kind.band * _BAND_DEGREES, (kind.band + 1) * _BAND_DEGREES
     winds = np.max([_strongest(folded, lat, *surface) for lat in latitudes for surface in surfaces], axis=0)

@@ -20,6 +20,12 @@ def calibrate(
         str | None,
         Option("--years", metavar="YEARS", help="Like 1900-2025 or 1951,1957,1963-1965. [default: all]"),
     ] = None,
+    radii: Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="Wind radii for Rmax and B, as in the Extended Best Track. [default: BEST_TRACK]"
+        ),
+    ] = None,
     sst: Annotated[
         Path | None,
         Option(metavar="FILE", help="Monthly sea temperature: HadISST, COBE or ERSST. [default: bundled]"),
@@ -35,6 +41,8 @@ def calibrate(
     """
     refuse_overwriting(output / "sst.nc", sst)
     with progress_bar("Calibrating"):
-        fitted = hurrsim.calibrate(best_track, years=years, sst=sst, method=method, skip_bad_rows=skip_bad_rows)
+        fitted = hurrsim.calibrate(
+            best_track, years=years, radii=radii, sst=sst, method=method, skip_bad_rows=skip_bad_rows
+        )
         fitted.save(output)
     tell(f"Wrote {output}: {fitted.model.description}; {fitted.model.counts.mean:g} storms a year")

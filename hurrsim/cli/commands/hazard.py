@@ -1,26 +1,73 @@
 """`hurrsim hazard`."""
 
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Argument, Option
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 import hurrsim
 from hurrsim.cli import options
 from hurrsim.cli.output import output_folder, print_results, progress_bar
+from hurrsim.core.errors import InputError
 from hurrsim.wind.options import WindOptions
 
-_FILES = ("hazard.csv", "hazard.png", "run.json")
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FILES = (
+    "hazard.csv",
+    "directions.csv",
+    "terrain.csv",
+    "governing_storms.csv",
+    "design_events.csv",
+    "fits.csv",
+    "rain.csv",
+)
+
+
+def _print_curves(curves: pd.DataFrame, style: options.Style) -> None:
+    from hurrsim.hazard.labels import WIND_COLUMNS, describe_storms
+
+    caption = (
+        f"{curves.attrs['wind']}\n{describe_storms(curves.attrs)}; lower and upper bound a 95% sampling interval"
+    )
+    if "ensemble_members" in curves.attrs:
+        caption += f"\nmodel_lower and model_upper: 95% from {curves.attrs['ensemble_members']} recalibrations"
+    if "map" in curves.attrs:
+        caption += f"\nRead from {curves.attrs['map']}, at the point distance_km away"
+    if style == options.Style.table and "exposure_years" in curves:
+        chance = f"chance_in_{curves.exposure_years.iloc[0]:g}_years"
+        curves = curves.round({"exceedance_probability": 4}).rename(columns={"exceedance_probability": chance})
+    print_results(
+        [curves], style, caption, omitted=[name for name in ("exposure_years", *WIND_COLUMNS) if name in curves]
+    )
+
+
+def _print_governing(study: hurrsim.SiteStudy, style: options.Style) -> None:
+    from hurrsim.hazard.labels import WIND_COLUMNS, describe_storms
+
+    attributes = study.curves.attrs
+    caption = f"The storms that reach the {study.design_period:g}-year {attributes['wind']}\n{describe_storms(attributes)}"
+    print_results([study.governing], style, caption, omitted=[*WIND_COLUMNS, "time", "year"])
+
+
+def _write_mileposts(folder: Path, study: hurrsim.SiteStudy) -> None:
+    from hurrsim.formats.milepost_file import write_milepost
+    from hurrsim.hazard.study import rows_of_site
+
+    attributes, sites = study.curves.attrs, study.curves[["site", "lat", "lon"]].drop_duplicates()
+    for number, (_, site) in enumerate(sites.iterrows(), start=1):
+        title = f"HURRSIM AT {site.lat:g},{site.lon:g}: {attributes['wind']}"
+        write_milepost(
+            folder / f"milepost_{number}.dat", rows_of_site(study.storms, site), title, attributes["years"]
+        )
 
 
 @options.with_wind_options
 def hazard(
-    tracks: Annotated[
-        str | None,
-        Argument(
-            metavar="[TRACKS]",
-            help="A catalog, a track file or 'historical'. Without it, storms are simulated.",
-        ),
-    ] = None,
+    tracks: options.TracksOrMap = None,
     site: options.Site = None,
     sites: options.Sites = None,
     return_periods: options.Periods = None,
@@ -28,9 +75,28 @@ def hazard(
     years: options.Years = None,
     seed: options.Seed = None,
     coefficients: options.Coefficients = None,
-    output: options.Folder = None,
+    warming: options.Warming = 0.0,
+    by_direction: Annotated[bool, Option("--by-direction", help="A curve for each of 16 sectors.")] = False,
+    deaggregate: Annotated[
+        float | None, Option(metavar="T", help="List the storms that reach the T-year wind.")
+    ] = None,
+    fit: Annotated[bool, Option("--fit", help="Add the levels of distributions fitted to block maxima.")] = False,
+    distribution: Annotated[
+        str | None, Option(metavar="NAME", help="For --fit. [default: the best of eleven]")
+    ] = None,
+    ensemble: Annotated[
+        int | None, Option(metavar="N", help="Add the model's own band, from N recalibrations.")
+    ] = None,
+    best_track: Annotated[
+        str | None, Option(metavar="TRACKS", help="What the ensemble resamples. [default: historical]")
+    ] = None,
+    rain: Annotated[bool, Option("--rain", help="Add the storm-total rain to the report of -o.")] = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables, plots and a report here.")
+    ] = None,
     style: options.Format = options.Style.table,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     skip_bad_rows: options.SkipBadRows = False,
     wind: WindOptions = options.DEFAULT_WIND,
 ) -> None:
@@ -38,29 +104,62 @@ def hazard(
 
     Example: hurrsim hazard --site 32.72,-79.89 --return-periods 50,700 --units mph
     """
-    places = options.chosen_sites(site, sites)
-    with output_folder(output, _FILES, tracks, sites) as folder, progress_bar("Hazard") as progress:
-        curves = hurrsim.hazard_curve(
-            places,
-            options.chosen_tracks(tracks, coefficients, skip_bad_rows),
-            return_periods=options.chosen_periods(return_periods),
-            exposure_years=exposure_years,
-            years=years,
-            seed=seed,
-            coefficients=coefficients,
-            wind=wind,
-            workers=workers,
-            progress=progress,
-        )
+    from hurrsim.hazard.curves import is_map
+    from hurrsim.hazard.study import MOST_REPORTED_SITES, with_fitted_levels
+
+    places, from_map, fit = options.chosen_sites(site, sites), is_map(tracks), fit or distribution is not None
+    needs_storms = by_direction or deaggregate is not None or fit
+    for is_wrong, cause in (
+        (
+            from_map and (needs_storms or rain),
+            f"{tracks} holds levels, not storms: directions, fits and rain take a new run",
+        ),
+        (ensemble is not None and tracks, "an ensemble simulates its own storms; give no tracks"),
+        (best_track and ensemble is None, "--best-track belongs to --ensemble"),
+        (rain and not output, "--rain adds to the report of -o DIR; for rain alone, use hurrsim rain"),
+        (
+            by_direction and deaggregate is not None and not output,
+            "to have both directions and storms, add -o DIR",
+        ),
+    ):
+        if is_wrong:
+            raise InputError(cause)
+    storms = tracks if from_map else options.chosen_tracks(tracks, coefficients, skip_bad_rows)
+    run: dict[str, Any] = {
+        "return_periods": options.chosen_periods(return_periods),
+        "years": years,
+        "seed": seed,
+        "workers": workers,
+    }
+    run["coefficients"] = options.chosen_set(coefficients, warming, tracks)
+    windy = {**run, "exposure_years": exposure_years, "wind": wind, "scheduler": scheduler}
+    with output_folder(output, _FILES, tracks, sites) as folder:
+        study, extra = None, {}
+        if needs_storms or (
+            folder and not from_map and len(places) <= MOST_REPORTED_SITES and (years or 0) <= 1_000_000
+        ):
+            with progress_bar("Storms") as progress:
+                study = hurrsim.study_sites(places, storms, design_period=deaggregate, progress=progress, **windy)
+        with progress_bar("Hazard") as progress:
+            if ensemble is not None:
+                curves = hurrsim.ensemble_hazard(
+                    places, ensemble, best_track=best_track or "historical", progress=progress, **windy
+                )
+            else:
+                curves = (
+                    study.curves if study else hurrsim.hazard_curve(places, storms, progress=progress, **windy)
+                )
+        if study and fit:
+            curves, extra["fits.csv"] = with_fitted_levels(curves, study, distribution or "best")
         if folder:
             from hurrsim.report.folders import write_results
-            from hurrsim.report.hazard_plot import plot_hazard
+            from hurrsim.report.site_report import site_results
 
-            write_results(folder, dict(zip(_FILES, (curves, plot_hazard(curves), curves.attrs), strict=True)))
-    from hurrsim.hazard.labels import describe_storms, wind_columns
-
-    if style == options.Style.table:
-        curves = curves.assign(exceedance_probability=curves.exceedance_probability.round(4))
-        curves = curves.rename(columns={"exceedance_probability": f"chance_in_{exposure_years:g}_years"})
-    caption = f"{wind}\n{describe_storms(curves.attrs)}; lower and upper bound a 95% sampling interval"
-    print_results([curves], style, caption, omitted=["exposure_years", *wind_columns(wind)])
+            depths = hurrsim.rain_hazard(places, storms, **run) if rain else None
+            write_results(folder, site_results(curves, study, depths) | extra)
+            if study and by_direction:
+                _write_mileposts(folder, study)
+    if study and deaggregate is not None and not by_direction:
+        _print_governing(study, style)
+    else:
+        _print_curves(study.by_direction if study and by_direction else curves, style)

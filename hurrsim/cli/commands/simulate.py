@@ -15,7 +15,9 @@ def simulate(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The catalog to write, as netCDF.")],
     seed: options.Seed = None,
     coefficients: options.Coefficients = None,
+    warming: options.Warming = 0.0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Generate a catalog of synthetic storms.
 
@@ -28,8 +30,9 @@ def simulate(
             output,
             years,
             seed=seed or 0,
-            coefficients=coefficients or DEFAULT_SET,
+            coefficients=options.chosen_set(coefficients, warming, None) or DEFAULT_SET,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     tell(f"Wrote {storms:,} storms in {years:,} years to {output}")

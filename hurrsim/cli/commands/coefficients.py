@@ -1,0 +1,85 @@
+"""`hurrsim coefficients`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import hurrsim
+from hurrsim.cli import options
+from hurrsim.cli.output import print_results, tell
+from hurrsim.core.errors import InputError
+
+coefficients = typer.Typer(
+    rich_markup_mode=None,
+    no_args_is_help=True,
+    help="List, show, copy and check coefficient sets.\n\nExample: hurrsim coefficients copy atlantic mine",
+)
+
+_Set = Annotated[str, Argument(metavar="NAME|DIR", help="A shipped set or a folder.")]
+
+
+@coefficients.command("list")
+def list_sets(style: options.Format = options.Style.table) -> None:
+    """The shipped sets.
+
+    Example: hurrsim coefficients list
+    """
+    import pandas as pd
+
+    from hurrsim.model.coefficients import shipped_sets
+
+    rows = [
+        (one.name, one.digest, one.model.counts.mean, one.model.description)
+        for one in map(hurrsim.load_coefficients, shipped_sets())
+    ]
+    table = pd.DataFrame(rows, columns=["name", "digest", "storms_a_year", "description"])
+    print_results([table], style, "Coefficient sets that come with hurrsim")
+
+
+@coefficients.command()
+def show(name: _Set = "atlantic") -> None:
+    """A set's model.toml, with all that it inherits, and its tables.
+
+    Example: hurrsim coefficients show rawal2019
+    """
+    from hurrsim.model.settings import settings_text
+
+    chosen = hurrsim.load_coefficients(name)
+    tables = "".join(f"#   {table}.csv: {len(rows):,} rows\n" for table, rows in chosen.tables.items())
+    print(f"{settings_text(chosen.model)}\n# Digest {chosen.digest}. Its tables:\n{tables}", end="")
+
+
+@coefficients.command()
+def copy(
+    name: _Set,
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new folder.")],
+    extends: Annotated[
+        bool, Option("--extends", help="Write only a model.toml that inherits everything.")
+    ] = False,
+) -> None:
+    """Start a set of your own from another.
+
+    Example: hurrsim coefficients copy atlantic mine
+    """
+    from hurrsim.model.coefficients import start_extension
+
+    chosen = hurrsim.load_coefficients(name)
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} holds files already, which a copy could overwrite; name a new folder")
+    start_extension(name, folder) if extends else chosen.save(folder)
+    tell(f"Wrote {folder}; edit it, and run with --coefficients {folder}")
+
+
+@coefficients.command()
+def check(name: _Set) -> None:
+    """Check every entry of a set, and run it briefly to see that its storms are plausible.
+
+    Example: hurrsim coefficients check atlantic
+    """
+    from hurrsim.validation.trial import trial_run
+
+    chosen = hurrsim.load_coefficients(name)
+    tell(f"{chosen.name} is a valid set, with the digest {chosen.digest}")
+    print_results([trial_run(chosen)], options.Style.table, "A short run beside the bundled history since 1966")

@@ -1,0 +1,65 @@
+"""`hurrsim compare`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import hurrsim
+from hurrsim.cli import options
+from hurrsim.cli.output import output_folder, print_results, progress_bar
+from hurrsim.wind.options import WindOptions
+
+
+@options.with_wind_options
+def compare(
+    sets: Annotated[
+        list[str] | None, Argument(metavar="[SET]...", help="Shipped sets or folders. The first is the base.")
+    ] = None,
+    site: options.Site = None,
+    sites: options.Sites = None,
+    coefficients: Annotated[
+        list[str] | None, Option("--coefficients", metavar="NAME|DIR", help="One more set; may be repeated.")
+    ] = None,
+    warming: Annotated[
+        list[float] | None, Option(metavar="KELVIN", help="Add the base, so much warmer; may be repeated.")
+    ] = None,
+    return_periods: options.Periods = None,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    output: options.Folder = None,
+    style: options.Format = options.Style.table,
+    workers: options.Workers = None,
+    wind: WindOptions = options.DEFAULT_WIND,
+) -> None:
+    """Hazard under several coefficient sets, with shared random numbers.
+
+    Example: hurrsim compare atlantic satellite --site 25.77,-80.19 --return-periods 50,700
+    """
+    from hurrsim.hazard.labels import WIND_COLUMNS
+    from hurrsim.model.coefficients import DEFAULT_SET
+
+    names, places = [*(sets or ()), *(coefficients or ())] or [DEFAULT_SET], options.chosen_sites(site, sites)
+    compared = [*names, *(options.chosen_set(names[0], kelvin, None) for kelvin in warming or ())]
+    periods = options.chosen_periods(return_periods)
+    with output_folder(output, ["comparison.csv"], sites) as folder, progress_bar("Comparing") as progress:
+        table = hurrsim.compare_hazard(
+            places,
+            compared,
+            return_periods=periods,
+            years=years,
+            seed=seed,
+            wind=wind,
+            workers=workers,
+            progress=progress,
+        )
+        if folder:
+            from hurrsim.report.folders import write_results
+            from hurrsim.report.hazard_plot import plot_comparison
+
+            write_results(
+                folder,
+                {"comparison.csv": table, "comparison.png": plot_comparison(table), "run.json": table.attrs},
+            )
+    run = f"{table.attrs['years']:,} years of each set, seed {table.attrs['seed']}"
+    caption = f"{wind}\n{run}; differences are from '{table.coefficients[0]}', and all intervals are 95%"
+    print_results([table], style, caption, omitted=WIND_COLUMNS)

@@ -1,0 +1,85 @@
+"""`hurrsim map`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import hurrsim
+from hurrsim.cli import options
+from hurrsim.cli.output import print_results, progress_bar, tell
+from hurrsim.core.errors import InputError
+from hurrsim.wind.options import WindOptions
+
+
+@options.with_wind_options
+def map(
+    tracks: options.TracksOrMap = None,
+    region: Annotated[
+        str | None, Option(metavar="eastern-us|STATE|W,S,E,N|FILE", help="FILE is GeoJSON or a site list.")
+    ] = None,
+    sites: options.Sites = None,
+    grid: Annotated[
+        float | None, Option(metavar="DEG", help="[default: graded for eastern-us and states, else 0.05]")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="The map to write, as netCDF.")
+    ] = None,
+    export: Annotated[Path | None, Option(metavar="DIR", help="Write pictures, GeoTIFF and CSV here.")] = None,
+    all_distributions: Annotated[
+        bool, Option("--all-distributions", help="Fit and test all eleven, and print the shares that pass.")
+    ] = False,
+    return_periods: options.Periods = None,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    coefficients: options.Coefficients = None,
+    warming: options.Warming = 0.0,
+    style: options.Format = options.Style.table,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    skip_bad_rows: options.SkipBadRows = False,
+    wind: WindOptions = options.DEFAULT_WIND,
+) -> None:
+    """Hazard at every point of a region. A run that is stopped goes on when you repeat the command.
+
+    Example: hurrsim map --region=-81,25,-80,26 --years 10000 -o miami.nc --export miami
+    """
+    from hurrsim.hazard.curves import is_map
+
+    if tracks and is_map(tracks):
+        if not export or region or sites or output or grid or return_periods or wind != options.DEFAULT_WIND:
+            raise InputError(f"{tracks} is a finished map, and takes only --export DIR")
+        dataset = hurrsim.read_map(tracks)
+    elif bool(region) == bool(sites) or output is None:
+        raise InputError("a map needs -o FILE, and either --region or --sites")
+    elif output.suffix.lower() in (".tif", ".tiff", ".csv", ".png"):
+        raise InputError(f"-o names the map's netCDF file; --export DIR writes {output.suffix} files")
+    else:
+        with progress_bar("Map", logged=True) as progress:
+            dataset = hurrsim.hazard_map(
+                region or options.chosen_sites(None, sites),
+                options.chosen_tracks(tracks, coefficients, skip_bad_rows),
+                grid_deg=grid,
+                path=output,
+                all_distributions=all_distributions,
+                return_periods=options.chosen_periods(return_periods),
+                years=years,
+                seed=seed,
+                coefficients=options.chosen_set(coefficients, warming, tracks),
+                wind=wind,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+                announce=tell,
+            )
+        tell(f"Wrote {dataset.sizes['site']:,} points to {output}: {wind}")
+    if export:
+        hurrsim.export_map(dataset, export)
+        tell(f"Wrote pictures and tables to {export}")
+    if "share_converged" in dataset:
+        shares = 100 * dataset[["share_converged", "share_passes_ks"]].to_dataarray("percent").reset_coords(
+            drop=True
+        )
+        table = shares.to_series().round(1).unstack().rename(columns=str).reset_index()
+        table["percent"] = table.percent.str.removeprefix("share_")
+        print_results([table], style, "Shares of the points, by the years in a block")

@@ -1,0 +1,103 @@
+"""Running units of work on a Dask cluster that the user has started."""
+
+import pickle
+import secrets
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from hurrsim.core.errors import InputError
+from hurrsim.core.version import __version__
+
+CONNECT_SECONDS = 5.0
+WAIT_FOR_WORKERS_SECONDS = 60.0
+
+_JOBS: dict[str, Callable[[Any], Any]] = {}
+_JOBS_LOCK = threading.Lock()
+
+
+def _run_unit(key: str, job: bytes, unit: Any) -> Any:
+    """On a worker. A job is unpacked once, so what it builds for its first unit serves the others."""
+    with _JOBS_LOCK:
+        if key not in _JOBS:
+            _JOBS.clear()
+            _JOBS[key] = pickle.loads(job)
+        work = _JOBS[key]
+    return work(unit)
+
+
+def _forget(key: str) -> None:
+    _JOBS.pop(key, None)
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: Any
+
+    @property
+    def threads(self) -> int:
+        return max(sum(self.client.nthreads().values()), 1)
+
+    def run_in_order(self, work: Callable[[Any], Any], units: Iterable[Any]) -> Iterator[Any]:
+        """The job goes as a task, not as scattered data, so the scheduler can hand it out again if a worker dies."""
+        from cloudpickle import dumps
+        from distributed import KilledWorker
+        from distributed.client import FutureCancelledError
+        from distributed.comm import CommClosedError
+
+        key, running = secrets.token_hex(8), deque[Any]()
+        try:
+            job, ahead = self.client.submit(bytes, dumps(work), pure=False), 4 * self.threads
+            for number, unit in enumerate(units):
+                running.append(self.client.submit(_run_unit, key, job, unit, pure=False, priority=-number))
+                if len(running) > ahead:
+                    yield running.popleft().result()
+                    ahead = 4 * self.threads if number % 16 == 0 else ahead  # workers may join meanwhile
+            while running:
+                yield running.popleft().result()
+            self.client.run(_forget, key, on_error="ignore")
+        except KilledWorker as error:
+            raise InputError(f"workers of the cluster keep dying, perhaps for want of memory: {error}") from None
+        except (FutureCancelledError, CommClosedError) as error:
+            raise InputError(f"the cluster's scheduler was lost ({error})") from None
+
+
+def _check_workers(client: Any) -> None:
+    def version() -> str:  # sent whole, since the worker may have no hurrsim to find it in
+        try:
+            return __import__("hurrsim").__version__
+        except ImportError:
+            return "none"
+
+    try:
+        client.wait_for_workers(1, timeout=WAIT_FOR_WORKERS_SECONDS)
+    except TimeoutError:
+        raise InputError(f"the scheduler has had no worker for {WAIT_FOR_WORKERS_SECONDS:g} seconds") from None
+    for worker, found in client.run(version, on_error="ignore").items():
+        if found != __version__:
+            raise InputError(f"the worker {worker} needs hurrsim {__version__}, and has {found}")
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Cluster]:
+    """To a scheduler's address, or through a `distributed.Client`, which is left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'hurrsim[cluster]'") from None
+    if isinstance(scheduler, Client):
+        _check_workers(scheduler)
+        yield Cluster(scheduler)
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f"the scheduler must be an address like tcp://HOST:8786 or a Client, not {scheduler!r}")
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler} ({error or 'timed out'})") from None
+    with client:
+        _check_workers(client)
+        yield Cluster(client)

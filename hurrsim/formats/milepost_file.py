@@ -1,0 +1,17 @@
+"""Storm peaks by direction in the layout of NIST's simulated hurricane winds at mileposts."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.terrain.exposure import COMPASS
+
+
+def write_milepost(path: Path, storms: pd.DataFrame, title: str, years: int) -> None:
+    """A title, the storms' yearly rate and their number, and a row for each: NNE to N, the largest, its number."""
+    speeds = storms.loc[storms.wind_speed > 0, [*COMPASS[1:], COMPASS[0], "wind_speed"]].to_numpy()
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(f"1{' '.join(title.split())}\n\n{len(speeds) / years:11.5f} {len(speeds):10d}\n")
+        rows = np.column_stack([speeds, np.arange(1, len(speeds) + 1)])
+        np.savetxt(file, rows, fmt="%6.2f " * (len(COMPASS) + 1) + "%4d")

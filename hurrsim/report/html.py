@@ -1,0 +1,69 @@
+"""The parts of a self-contained page. Whatever is not `Markup` is escaped, so users' text stays text."""
+
+import base64
+import html
+import io
+import math
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: 1.7rem; margin-bottom: .2rem } h2 { border-bottom: 2px solid #1c2430; margin-top: 2.2rem }
+h1, h2, h3 { break-after: avoid } h1, h2, td, p { overflow-wrap: anywhere }
+table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums; break-inside: avoid }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #d5dae0; text-align: right; vertical-align: top }
+th { vertical-align: bottom } .facts th, .facts td { text-align: left } .facts th { white-space: nowrap }
+img { max-width: 100%; break-inside: avoid } .pair { display: flex; break-inside: avoid } .pair img { width: 50% }
+.note { background: #f4f1e6; border-left: 4px solid #b8921a; padding: .5rem .8rem; break-inside: avoid }
+@page { margin: 16mm }
+@media print { body { font-size: 10pt; margin: 0; max-width: none } section + section { break-before: page } }
+"""
+
+
+class Markup(str):
+    """Text that is HTML already."""
+
+
+def tag(name: str, *content: object, style: str = "") -> Markup:
+    inner = "".join(part if isinstance(part, Markup) else html.escape(str(part)) for part in content)
+    attribute = f' class="{style}"' if style else ""
+    return Markup(f"<{name}{attribute}>{inner}</{name}>\n")
+
+
+def picture(figure: Figure, description: str) -> Markup:
+    figure.savefig(content := io.BytesIO(), format="png", metadata={"Software": "hurrsim"})
+    source = f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+    return Markup(f'<img alt="{html.escape(description)}" src="{source}">\n')
+
+
+def _cell(value: object, form: str) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return "unbounded" if value > 0 else "none"
+    return format(value, form)
+
+
+def table(rows: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Markup:
+    """Those of `columns` that the rows have, each with its heading and its format."""
+    shown = {name: look for name, look in columns.items() if name in rows}
+    cells = (
+        (tag("td", _cell(row[name], form)) for name, (_, form) in shown.items()) for row in rows.to_dict("records")
+    )
+    header = tag("thead", tag("tr", *(tag("th", heading) for heading, _ in shown.values())))
+    return tag("table", header, tag("tbody", *(tag("tr", *row) for row in cells)))
+
+
+def facts(pairs: Iterable[tuple[str, object]]) -> Markup:
+    return tag("table", *(tag("tr", tag("th", name), tag("td", value)) for name, value in pairs), style="facts")
+
+
+def page(title: str, *body: Markup) -> Markup:
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    head = Markup(
+        f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{policy}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+    )
+    parts = tag("head", head, tag("title", title), tag("style", Markup(_STYLE))) + tag("body", *body)
+    return Markup(f'<!doctype html>\n<html lang="en">\n{parts}</html>\n')

@@ -1,0 +1,137 @@
+"""One site's wind rose, terrain, governing storms and time histories."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from hurrsim.catalog.record import Catalog
+from hurrsim.report.figures import literal, new_figure
+from hurrsim.report.maps import basemap, draw_tracks
+from hurrsim.terrain.exposure import COMPASS, DIRECTIONS, FULL_FETCH, SECTORS
+
+_MOST_RINGS, _MOST_TRACKS, _MOST_HISTORIES = 4, 150, 8
+_WATER = "#9ecae9"
+_ROUGHNESS_EDGES = (0.02, 0.07, 0.2, 0.45)
+_ROUGHNESS_LABELS = ("below 0.02 m", "0.02-0.07 m: open", "0.07-0.2 m", "0.2-0.45 m", "above 0.45 m")
+_ROUGHNESS_COLOURS = ("#f7f4d8", "#e3e0a0", "#b4cc7c", "#6fa35b", "#3b6b3f")
+
+
+def _compass(figure: Figure) -> Axes:
+    axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    axes.set_xticks(np.radians(DIRECTIONS[::2]), COMPASS[::2])
+    axes.grid(alpha=0.35)
+    return axes
+
+
+def plot_wind_rose(by_direction: pd.DataFrame, units: str) -> Figure:
+    figure, periods = new_figure(5.2, 5.2), np.sort(by_direction.return_period.unique())
+    axes, shown = (
+        _compass(figure),
+        periods[np.unique(np.linspace(0, len(periods) - 1, _MOST_RINGS).round().astype(int))],
+    )
+    for period, colour in zip(shown[::-1], colormaps["YlOrRd"](np.linspace(0.85, 0.2, len(shown))), strict=True):
+        rows = by_direction[by_direction.return_period == period]
+        axes.bar(
+            np.radians(rows.direction),
+            rows.wind_speed,
+            0.9 * 2 * np.pi / SECTORS,
+            color=colour,
+            label=f"{period:,g} years",
+        )
+    axes.set_title(f"Wind speed ({units}) by the direction it comes from", fontsize="medium")
+    figure.legend(loc="outside lower center", ncols=_MOST_RINGS, fontsize="small", frameon=False, columnspacing=1)
+    return figure
+
+
+def plot_terrain(terrain: pd.DataFrame) -> Figure:
+    figure = new_figure(5.2, 5.2)
+    axes, angles, width = _compass(figure), np.radians(terrain.direction), 2 * np.pi / SECTORS
+    for roughness, reach in (
+        (terrain.far_roughness_m, FULL_FETCH / 1000),
+        (terrain.roughness_m, terrain.fetch_km),
+    ):
+        colours = np.where(
+            roughness > 0, np.array(_ROUGHNESS_COLOURS)[np.digitize(roughness, _ROUGHNESS_EDGES)], _WATER
+        )
+        axes.bar(angles, np.sqrt(reach), width, color=colours, zorder=0)
+    axes.set_yticks(np.sqrt([1, 5, 10, 20]), ["1", "5", "10", "20 km"])
+    axes.set(ylim=(0, np.sqrt(FULL_FETCH / 1000)))
+    axes.set_title("Roughness upwind, as the model takes it", fontsize="medium")
+    keys = zip((_WATER, *_ROUGHNESS_COLOURS), ("water", *_ROUGHNESS_LABELS), strict=True)
+    handles = [Patch(color=colour, label=label) for colour, label in keys]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, fontsize="small", frameon=False)
+    return figure
+
+
+def plot_governing(governing: pd.DataFrame, events: pd.DataFrame, tracks: Catalog, period: float) -> Figure:
+    """The tracks of the storms that reach the level, and how deep, large, near and headed they are."""
+    figure, lat, lon = new_figure(10, 5), events.lat.iloc[0], events.lon.iloc[0]
+    panels = figure.subplot_mosaic(
+        [["map", "central_pressure_hpa", "radius_max_wind_km"], ["map", "distance_km", "heading"]],
+        width_ratios=[2.4, 1, 1],
+    )
+    basemap(panels["map"], lon - 7, lat - 6, lon + 7, lat + 6)
+    draw_tracks(
+        panels["map"],
+        tracks.select(np.isin(tracks.storm_id, governing.storm[:_MOST_TRACKS])),
+        color="tab:orange",
+        linewidth=0.6,
+        alpha=0.5,
+    )
+    draw_tracks(
+        panels["map"], tracks.select(np.isin(tracks.storm_id, events.storm)), color="tab:blue", linewidth=1.3
+    )
+    panels["map"].plot(lon, lat, "k*", markersize=11, zorder=6)
+    for column, label in (
+        ("central_pressure_hpa", "Central pressure (hPa)"),
+        ("radius_max_wind_km", "Rmax (km)"),
+        ("distance_km", "Distance of the centre (km)"),
+        ("heading", "Heading (degrees from north)"),
+    ):
+        panels[column].hist(
+            (governing.heading + 180) % 360 - 180 if column == "heading" else governing[column],
+            14,
+            color="tab:orange",
+        )
+        panels[column].set_xlabel(label, fontsize="small")
+        panels[column].tick_params(labelsize="small")
+    figure.suptitle(
+        f"The {len(governing):,} storms that reach the {period:,g}-year wind; in blue, the design events"
+    )
+    return figure
+
+
+def plot_histories(histories: pd.DataFrame, by: str, wind: str) -> Figure:
+    """A line for each storm or each site. Storms are timed from their own peaks."""
+    figure = new_figure(8, 5)
+    speeds, directions = figure.subplots(2, 1, sharex=True, height_ratios=[2, 1])
+    for _, (name, rows) in zip(range(_MOST_HISTORIES), histories.groupby(by, sort=False), strict=False):
+        time = (
+            (rows.time - rows.time[rows.wind_speed.idxmax()]) / pd.Timedelta(hours=1)
+            if by == "storm"
+            else rows.time
+        )
+        label = (
+            f"{rows.lat.iloc[0]:g}, {rows.lon.iloc[0]:g}"
+            if by == "site" and str(name).isdigit()
+            else literal(str(name))
+        )
+        speeds.plot(time, rows.wind_speed, label=label)
+        directions.plot(time, rows.direction, ".", markersize=2)
+    speeds.set(ylim=(0, None), ylabel="Speed")
+    speeds.set_title(wind.replace("$", r"\$"), fontsize="medium")
+    directions.set(ylim=(0, 360), ylabel="From", xlabel="Hours from the peak" if by == "storm" else "Time (UTC)")
+    directions.set_yticks([0, 90, 180, 270, 360], list("NESWN"))
+    if by == "storm":
+        directions.set_xlim(-15, 15)
+    else:
+        directions.xaxis.set_major_formatter(ConciseDateFormatter(directions.xaxis.get_major_locator()))
+    for axes in (speeds, directions):
+        axes.grid(alpha=0.3)
+    if len(histories):
+        speeds.legend(fontsize="small")
+    return figure

@@ -1,0 +1,150 @@
+"""What `hazard -o DIR` writes: tables, plots, and one page that an engineer can hand on."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hurrsim.hazard.labels import describe_storms
+from hurrsim.hazard.study import MOST_REPORTED_SITES, SiteStudy, rows_of_site
+from hurrsim.report import html
+from hurrsim.report.hazard_plot import plot_hazard
+from hurrsim.report.html import Markup, tag
+from hurrsim.report.site_plots import plot_governing, plot_histories, plot_terrain, plot_wind_rose
+
+_CAUTION = (
+    "These are a model's estimates for tropical cyclones and their remnants alone. Thunderstorms, tornadoes, winter "
+    "storms and the speed-up over hills are not in them. They are no substitute for the building code."
+)
+_EVENT_COLUMNS = {
+    "storm": ("Storm", ""),
+    "wind_speed": ("Peak", ".1f"),
+    "direction": ("From (°)", ".0f"),
+    "central_pressure_hpa": ("Pressure (hPa)", ".0f"),
+    "radius_max_wind_km": ("Rmax (km)", ".0f"),
+    "distance_km": ("Distance (km)", ".0f"),
+    "heading": ("Heading (°)", ".0f"),
+    "forward_speed_ms": ("Motion (m/s)", ".1f"),
+}
+_RAIN_COLUMNS = {
+    "return_period": ("Return period (years)", ",g"),
+    "depth_mm": ("Storm total (mm)", ".0f"),
+    "lower": ("95% lower", ".0f"),
+    "upper": ("95% upper", ".0f"),
+}
+
+
+def _title(site: pd.Series) -> str:
+    place = f"{site.lat:g}°N, {-site.lon:g}°W"
+    return place if site.site.isdigit() else f"{site.site} ({place})"
+
+
+def _curve_section(curves: pd.DataFrame) -> Iterator[Markup]:
+    columns = {
+        "return_period": ("Return period (years)", ",g"),
+        "wind_speed": (f"Wind speed ({curves.attrs['units']})", ".1f"),
+        "lower": ("Sampling: lower", ".1f"),
+        "upper": ("upper", ".1f"),
+        "model_lower": ("Model: lower", ".1f"),
+        "model_upper": ("upper", ".1f"),
+        "fitted_speed": ("Fitted", ".1f"),
+        "distribution": ("by", ""),
+        "exceedance_probability": (f"Chance in {curves.exposure_years.iloc[0]:g} years", ".1%"),
+    }
+    if "distance_km" in curves:
+        yield tag(
+            "p", f"From {curves.attrs['map']}, whose nearest point is {curves.distance_km.iloc[0]:.1f} km away."
+        )
+    if curves.surface.iloc[0] == "sea" and curves.attrs["terrain"] != "marine":
+        yield tag("p", "The model's map has water here, so these are winds over water.", style="note")
+    yield html.table(curves, columns)
+    yield html.picture(plot_hazard(curves), "Wind speed against return period")
+
+
+def _study_figures(study: SiteStudy, site: pd.Series) -> dict[str, Figure]:
+    attributes, events = study.curves.attrs, rows_of_site(study.design_events, site)
+    figures = {
+        "wind_rose": plot_wind_rose(rows_of_site(study.by_direction, site), attributes["units"]),
+        "terrain": plot_terrain(rows_of_site(study.terrain, site)),
+    }
+    if len(events):
+        governing = rows_of_site(study.governing, site)
+        figures["governing_storms"] = plot_governing(governing, events, study.tracks, study.design_period)
+        figures["design_events"] = plot_histories(events, "storm", f"Design events: {attributes['wind']}")
+    return figures
+
+
+def _study_section(study: SiteStudy, site: pd.Series, figures: Mapping[str, Figure]) -> Iterator[Markup]:
+    yield tag("h3", "Direction and terrain")
+    pair = html.picture(figures["wind_rose"], "Wind rose"), html.picture(figures["terrain"], "Roughness upwind")
+    yield tag("div", *pair, style="pair")
+    if "design_events" not in figures:
+        return
+    storms = rows_of_site(study.storms, site)
+    yield tag("h3", f"The storms behind the {study.design_period:,g}-year wind")
+    yield html.picture(figures["governing_storms"], "Tracks and properties of the governing storms")
+    yield tag("p", "The design events are the storms whose peaks are nearest to that level. At the peak:")
+    events = storms[storms.storm.isin(rows_of_site(study.design_events, site).storm)]
+    yield html.table(events.sort_values("wind_speed", ascending=False), _EVENT_COLUMNS)
+    yield html.picture(figures["design_events"], "Time histories of the design events")
+
+
+def _assumptions(attributes: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
+    yield "Wind", attributes["wind"]
+    yield "Storms", describe_storms(attributes)
+    yield "Return period", "The T-year wind is exceeded at a mean rate of once in T years."
+    yield "Sampling band", "95%, for the finite number of years of storms. It leaves out errors of the model."
+    if members := attributes.get("ensemble_members"):
+        yield "Model band", f"95%, from {members} calibrations on years drawn from {attributes['ensemble_years']}."
+    gusts = str(attributes["gust"]).upper()
+    yield "Wind model", f"Georgiou's gradient wind, a boundary layer, {gusts} gust factors, and the fetch upwind."
+    yield (
+        "Resolution",
+        f"Steps of {attributes['step_minutes']:g} minutes; storms within {attributes['radius_km']:g} km.",
+    )
+    for label, key in (("Coefficient hash", "coefficients_digest"), ("Source hash", "source_sha256")):
+        if key in attributes:
+            yield label, attributes[key]
+    yield "Program", f"hurrsim {attributes['hurrsim_version']}"
+
+
+def site_results(curves: pd.DataFrame, study: SiteStudy | None, rain: pd.DataFrame | None) -> dict[str, Any]:
+    """By file name, for `write_results`. With several sites, each one's plots carry its number."""
+    results: dict[str, Any] = {"hazard.csv": curves, "hazard.png": plot_hazard(curves), "run.json": curves.attrs}
+    if study:
+        tables = study.by_direction, study.terrain, study.governing, study.design_events
+        results |= zip(
+            ("directions.csv", "terrain.csv", "governing_storms.csv", "design_events.csv"), tables, strict=True
+        )
+    sites, sections = curves[["site", "lat", "lon"]].drop_duplicates(), []
+    for number, (_, site) in enumerate(sites[:MOST_REPORTED_SITES].iterrows(), start=1):
+        parts = [
+            tag("h2", _title(site)),
+            *_curve_section(rows_of_site(curves, site).drop_duplicates("return_period")),
+        ]
+        if study:
+            figures = _study_figures(study, site)
+            parts += _study_section(study, site, figures)
+            results |= {f"{name}{f'_{number}' * (len(sites) > 1)}.png": figure for name, figure in figures.items()}
+        if rain is not None:
+            results["rain.csv"] = rain
+            parts += [
+                tag("h3", "Rain"),
+                tag("p", rain.attrs["caption"]),
+                html.table(rows_of_site(rain, site), _RAIN_COLUMNS),
+            ]
+        sections.append(tag("section", *parts))
+    more = f" These are the first {MOST_REPORTED_SITES} of {len(sites):,} sites; hazard.csv has all." * (
+        len(sites) > MOST_REPORTED_SITES
+    )
+    results["report.html"] = html.page(
+        "Hurricane wind hazard" + (f": {_title(sites.iloc[0])}" if len(sites) == 1 else ""),
+        tag("h1", "Hurricane wind hazard"),
+        tag("p", f"{curves.attrs['wind']}.{more}"),
+        tag("p", _CAUTION, style="note"),
+        *sections,
+        tag("h2", "Assumptions and provenance"),
+        html.facts(_assumptions(curves.attrs)),
+    )
+    return results

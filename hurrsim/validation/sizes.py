@@ -1,0 +1,84 @@
+"""Rmax and B: the estimates from history against the thesis and the record, and a catalog against the estimates."""
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.calibration.methods import METHODS
+from hurrsim.calibration.sizes import earlier, size_estimates
+from hurrsim.catalog.record import Catalog, joined, storm_of_fix
+from hurrsim.core.errors import InputError
+from hurrsim.core.units import AMBIENT_PRESSURE_HPA
+from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
+from hurrsim.model.schema import Size, Wind
+from hurrsim.storms.opening import TracksLike, open_storms, read_record
+from hurrsim.tracks.state import STEP_HOURS
+
+_BLOCKS = 10  # some 40,000 storms
+_PRESSURES = (800, 930, 950, 980, 1000, 1013)
+_CLASSES = ("below 930", "930-950", "950-980", "980-1000", "above 1000")
+
+# Rawal (2019), Tables 3.4 and 3.5, from the Extended Best Track of 1988-2017.
+_THESIS_YEARS = 1988, 2017
+_THESIS_COUNTS = (2117, 1280, 1288, 937, 1880, 1611, 3338, 2937)
+
+
+def thesis_counts(record: Catalog) -> pd.DataFrame:
+    """How many fixes the thesis' own solution and quality control keep."""
+    settings = METHODS["rawal2019"].settings
+    chosen = record.select((record.year >= _THESIS_YEARS[0]) & (record.year <= _THESIS_YEARS[1]))
+    estimates = size_estimates(chosen, Size(**settings["size"]), Wind(**settings["wind"]))
+    counts, kept = {}, estimates.radius_km.where(estimates.sized)
+    for radii, winds in enumerate(("34 kt", "34 and 50 kt", "34, 50 and 64 kt"), start=1):
+        counts[f"with radii of {winds}"] = (estimates.radii == radii).sum()
+        counts[f"with radii of {winds}, accepted"] = estimates.sized[estimates.radii == radii].sum()
+    with_one = kept.notna() & earlier(estimates, kept, 1).notna()
+    counts["accepted with the step before"] = with_one.sum()
+    counts["accepted with the two before"] = (with_one & earlier(estimates, kept, 2).notna()).sum()
+    return pd.DataFrame({"fixes": list(counts), "count": list(counts.values()), "thesis": _THESIS_COUNTS})
+
+
+def _summary(fixes: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Medians, the spread of the logarithms, and their correlation with those of six hours before."""
+    rows, classes = {}, pd.cut(AMBIENT_PRESSURE_HPA - fixes.deficit, _PRESSURES, labels=_CLASSES, right=False)
+    for name, column in (("radius", "radius_km"), ("b", "holland_b")):
+        logs = np.log(fixes[column])
+        pairs = pd.DataFrame({"now": logs, "before": earlier(fixes, logs, 1)}).groupby(classes, observed=False)
+        rows[f"median_{column}"] = np.exp(pairs.now.median())
+        rows[f"{name}_log_spread"] = pairs.now.std()
+        rows[f"{name}_memory"] = pairs.corr().now.xs("before", level=1) if logs.notna().any() else np.nan
+    table = pd.DataFrame(rows).round(2).rename_axis("pressure_hpa").reset_index()
+    table.insert(1, "source", source)
+    table.insert(2, "fixes", fixes.radius_km.groupby(classes, observed=False).count().to_numpy())
+    return table
+
+
+def size_comparison(catalog: Catalog, record: Catalog, coefficients: CoefficientSet) -> pd.DataFrame:
+    """By class of pressure: the catalog, history's estimates, and the Rmax that forecasters recorded for those."""
+    estimates = size_estimates(record, coefficients.model.size, coefficients.model.wind)
+    if not (estimates.radii > 0).any():
+        raise InputError(f"{record.provenance.get('source_file', 'the best track')} has no wind radii")
+    sized = estimates[estimates.sized]
+    step, offset = np.divmod(catalog.time.view(np.int64), 3600 * STEP_HOURS)
+    columns = {
+        "storm": storm_of_fix(catalog),
+        "step": step,
+        "deficit": AMBIENT_PRESSURE_HPA - catalog.central_pressure_hpa,
+        "radius_km": catalog.radius_max_wind_km.astype(float),
+        "holland_b": catalog.holland_b.astype(float),
+    }
+    parts = (
+        _summary(pd.DataFrame(columns)[offset == 0], "catalog"),
+        _summary(sized.astype({"radius_km": float}), "estimated"),
+        _summary(sized.assign(radius_km=sized.recorded_km.astype(float), holland_b=np.nan), "recorded"),
+    )
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def validate_sizes(
+    tracks: TracksLike | None, radii: TracksLike, years: int | None, seed: int | None, coefficients: SetLike | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`size_comparison` for a catalog's first storms, and `thesis_counts`."""
+    record = read_record(radii)
+    with open_storms(tracks, years, seed, coefficients) as source:
+        catalog = joined([source.block(index) for index in range(min(source.blocks, _BLOCKS))], 1, source.years)
+    return size_comparison(catalog, record, load_coefficients(coefficients or DEFAULT_SET)), thesis_counts(record)
