@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     from hurrsim.calibration.fitting import calibrate as calibrate
     from hurrsim.catalog.file import write_catalog as write_catalog
     from hurrsim.catalog.record import Catalog as Catalog
+    from hurrsim.formats.hurdat2_cache import download_hurdat2 as download_hurdat2
+    from hurrsim.formats.inventory import list_data as list_data
     from hurrsim.formats.map_file import read_map as read_map
     from hurrsim.formats.sites import read_sites as read_sites
     from hurrsim.hazard.comparison import compare_hazard as compare_hazard
+    from hurrsim.hazard.converting import convert as convert
     from hurrsim.hazard.curves import hazard_curve as hazard_curve
     from hurrsim.hazard.footprints import footprint as footprint
     from hurrsim.hazard.footprints import read_storm as read_storm
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
     from hurrsim.model.coefficients import load_coefficients as load_coefficients
     from hurrsim.report.map_export import export_map as export_map
     from hurrsim.storms.opening import read_tracks as read_tracks
+    from hurrsim.storms.selection import Selection as Selection
+    from hurrsim.storms.selection import select_storms as select_storms
     from hurrsim.storms.simulation import simulate as simulate
     from hurrsim.storms.simulation import simulate_to_file as simulate_to_file
     from hurrsim.validation.tracks import validate_tracks as validate_tracks
@@ -40,15 +45,19 @@ if TYPE_CHECKING:
 _HOMES = {
     "Catalog": "catalog.record",
     "CoefficientSet": "model.coefficients",
+    "Selection": "storms.selection",
     "SiteStudy": "hazard.study",
     "WindOptions": "wind.options",
     "calibrate": "calibration.fitting",
     "compare_hazard": "hazard.comparison",
+    "convert": "hazard.converting",
+    "download_hurdat2": "formats.hurdat2_cache",
     "ensemble_hazard": "calibration.ensemble",
     "export_map": "report.map_export",
     "footprint": "hazard.footprints",
     "hazard_curve": "hazard.curves",
     "hazard_map": "hazard.maps",
+    "list_data": "formats.inventory",
     "load_coefficients": "model.coefficients",
     "peak_winds": "hazard.peaks",
     "peak_winds_to_file": "hazard.peaks",
@@ -56,6 +65,7 @@ _HOMES = {
     "read_sites": "formats.sites",
     "read_storm": "hazard.footprints",
     "read_tracks": "storms.opening",
+    "select_storms": "storms.selection",
     "simulate": "storms.simulation",
     "simulate_to_file": "storms.simulation",
     "study_sites": "hazard.study",

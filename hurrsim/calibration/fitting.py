@@ -162,7 +162,7 @@ def calibrate(
         radii: tracks with wind radii, such as the Extended Best Track, for Rmax and B. By default, `best_track`.
         sst: a netCDF file of monthly sea-surface temperature. By default, the bundled climatology.
         method: "atlantic", hurrsim's own model, or "rawal2019", that of the thesis.
-        skip_bad_rows: pass over broken rows of HURDAT2, with a warning.
+        skip_bad_rows: pass over broken rows, with a warning.
     """
     require_choice("the method", method, METHODS)
     record = read_record(best_track, skip_bad_rows)

@@ -54,7 +54,7 @@ TracksOrMap = Annotated[
 ]
 Format = Annotated[Style, Option("--format", help="Of standard output.")]
 Folder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")]
-SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken rows of a HURDAT2 file.")]
+SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Pass over broken rows of a track file.")]
 
 _WIND_OPTIONS = {
     "averaging_time": (float, "SECONDS", "3 is the gust of building codes, 60 the sustained wind."),
@@ -72,19 +72,23 @@ DEFAULT_WIND = WindOptions()
 
 
 def with_wind_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command one option for each field of `WindOptions`, gathered into its parameter `wind`."""
+    """Give a command one option for each field of `WindOptions`, gathered into its parameter `wind`.
+
+    That parameter's default gives the options theirs.
+    """
+    parameters = inspect.signature(command, eval_str=True).parameters
 
     @functools.wraps(command)
     def gathering(**arguments: Any) -> None:
         wind = WindOptions(**{name: arguments.pop(name) for name in _WIND_OPTIONS})
         command(wind=wind, **arguments)
 
-    own = [item for item in inspect.signature(command, eval_str=True).parameters.values() if item.name != "wind"]
+    own = [item for item in parameters.values() if item.name != "wind"]
     added = [
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
-            default=getattr(DEFAULT_WIND, name),
+            default=getattr(parameters["wind"].default, name),
             annotation=Annotated[kind, Option(metavar=metavar, help=text)],
         )
         for name, (kind, metavar, text) in _WIND_OPTIONS.items()

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.core.errors import warn
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
 from hurrsim.formats.fields import Faults, measure, moment, reach_km
 from hurrsim.formats.fixes import RADII, catalog_from_fixes
@@ -56,13 +55,6 @@ def _fix(content: str) -> dict[str, Any]:
     }
 
 
-def _with_intensity(path: Path, fixes: pd.DataFrame) -> pd.DataFrame:
-    known = (fixes.max_wind.notna() | fixes.central_pressure_hpa.notna()).groupby(fixes.storm_id).transform("any")
-    if len(ids := fixes.storm_id[~known].unique()):
-        warn(f"{path}: left out {len(ids):,} storm(s) with neither wind nor pressure, such as {ids[0]}")
-    return fixes[known]
-
-
 def parse_extended_best_track(path: Path, text: str, faults: Faults) -> Catalog:
     fixes: list[dict[str, Any]] = []
     for line, content in enumerate(map(str.strip, text.split("\n")), start=1):
@@ -73,5 +65,4 @@ def parse_extended_best_track(path: Path, text: str, faults: Faults) -> Catalog:
                 fixes.append({"line": line, **_fix(content)})
             except ValueError as error:
                 faults.add(line, storm_id[0] if storm_id else "", error)
-    rows = _with_intensity(path, pd.DataFrame(fixes)) if fixes else pd.DataFrame()
-    return catalog_from_fixes(path, rows, "Extended Best Track", faults)
+    return catalog_from_fixes(path, pd.DataFrame(fixes), "Extended Best Track", faults)

@@ -85,7 +85,7 @@ def _classes_at(raster: Any, row: np.ndarray, column: np.ndarray) -> np.ma.Maske
         cells = [axis[inside].astype(int) for axis in (row, column)]
         window = [(axis.min(), axis.max() + 1) for axis in cells]
         shape = [min(end - start, _LARGEST_WINDOW) for start, end in window]
-        values = np.ma.masked_invalid(raster.read(1, window=window, out_shape=shape, masked=True))
+        values = np.ma.masked_invalid(raster.read(1, window=tuple(window), out_shape=shape, masked=True))
         places = zip(cells, window, shape, strict=True)
         classes[inside] = values[
             tuple((axis - start) * size // (end - start) for axis, (start, end), size in places)
@@ -123,7 +123,7 @@ def raster_cover(file: PathLike, table: PathLike | None = None) -> Cover:
             for size, reach in zip(raster.shape, half, strict=True)
         ]
         seen = np.unique(
-            np.ma.masked_invalid(raster.read(1, window=middle, out_shape=shape, masked=True)).compressed()
+            np.ma.masked_invalid(raster.read(1, window=tuple(middle), out_shape=shape, masked=True)).compressed()
         )
     given = None if table is None else read_roughness(table)
 

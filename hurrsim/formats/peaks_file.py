@@ -1,6 +1,6 @@
-"""Storm peaks on disk: netCDF-4, as a CF contiguous ragged time series for each site."""
+"""Storm peaks on disk: netCDF-4, as a CF indexed ragged time series, which needs no sorting to write."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import netCDF4
@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from hurrsim.core import netcdf
+from hurrsim.core.units import CF_UNITS
 
 FORMAT_VERSION = 1
 
-_FIELDS = {"storm_index": "storm", "wind_speed": "speed", "direction": "direction", "time": "time"}
-_CF_UNITS = {"m/s": "m s-1", "mph": "mile h-1", "kt": "knot", "km/h": "km h-1"}
+_PEAKS_PER_CHUNK = 1 << 15
 
 
 def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.ndarray, **attributes: Any) -> None:
@@ -27,50 +27,52 @@ def _add_values(
     netcdf.add_variable(dataset, name, values.dtype, (dimension,), **attributes)[:] = values
 
 
-def _describe(dataset: netCDF4.Dataset, sites: pd.DataFrame, storms: Mapping[str, np.ndarray]) -> None:
-    kind = {"featureType": "timeSeries", "title": "hurrsim storm peaks", "format_version": FORMAT_VERSION}
-    dataset.setncatts(kind)
-    dataset.createDimension("site", len(sites))
-    dataset.createDimension("storm", None)
-    names = np.array(sites.site.tolist(), str)
-    _add_text(dataset, "site_name", "site", names, cf_role="timeseries_id", long_name="site")
-    _add_text(dataset, "storm_id", "storm", storms["storm_id"], long_name="storm identifier")
-    _add_values(dataset, "year", "storm", storms["year"].astype(np.int32), long_name="season or simulated year")
-    for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
-        _add_values(dataset, name, "site", sites[name].to_numpy(float), standard_name=meaning, units=units)
+def start_peaks(dataset: netCDF4.Dataset, sites: pd.DataFrame) -> None:
+    """Lay out a new file, which has the run's attributes. `netcdf.append` then adds peaks to it.
 
-
-def _define_peaks(dataset: netCDF4.Dataset, count: int, wind: str, units: str) -> None:
-    """These are not compressed: that would take longer than finding them, and save a third."""
+    These are not compressed: that would take longer than finding them, and save a third.
+    """
     placed = {"coordinates": "time lat lon site_name"}
     variables = {
+        "site_index": (
+            "i4",
+            {"long_name": "position on the site dimension, from 0", "instance_dimension": "site"},
+        ),
         "storm_index": ("i4", {"long_name": "position on the storm dimension, from 0", **placed}),
-        "wind_speed": ("f4", {"long_name": f"peak {wind}", "units": _CF_UNITS[units], **placed}),
+        "wind_speed": ("f4", {"long_name": f"peak {dataset.wind}", "units": CF_UNITS[dataset.units], **placed}),
         "direction": ("f4", {"standard_name": "wind_from_direction", "units": "degree", **placed}),
         "time": ("i8", {"standard_name": "time", "units": "seconds since 1970-01-01"}),
     }
-    dataset.createDimension("peak", count)
-    for name, (dtype, attributes) in variables.items():
-        dataset.createVariable(name, dtype, ("peak",), fill_value=False).setncatts(attributes)
+    with netcdf.LOCK:
+        dataset.setncatts(
+            {"featureType": "timeSeries", "title": "hurrsim storm peaks", "format_version": FORMAT_VERSION}
+        )
+        for name, size in (("site", len(sites)), ("storm", None), ("peak", None)):
+            dataset.createDimension(name, size)
+        _add_text(
+            dataset,
+            "site_name",
+            "site",
+            np.array(sites.site.tolist(), str),
+            cf_role="timeseries_id",
+            long_name="site",
+        )
+        for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
+            _add_values(dataset, name, "site", sites[name].to_numpy(float), standard_name=meaning, units=units)
+        for name, (dtype, attributes) in variables.items():
+            variable = dataset.createVariable(
+                name, dtype, ("peak",), fill_value=False, chunksizes=[_PEAKS_PER_CHUNK]
+            )
+            variable.setncatts(attributes)
+            variable.set_var_chunk_cache(size=1 << 20)
+            variable.set_auto_maskandscale(False)
 
 
-def write_peaks(
-    dataset: netCDF4.Dataset,
-    sites: pd.DataFrame,
-    storms: Mapping[str, np.ndarray],
-    count: int,
-    parts: Iterable[np.ndarray],
-) -> None:
-    """Fill a new file, which has the run's attributes, with `count` peaks that come in the order of the sites."""
+def finish_peaks(dataset: netCDF4.Dataset, storms: Mapping[str, np.ndarray]) -> int:
+    """Add the storms' ids and years, and return the number of peaks."""
     with netcdf.LOCK:
-        _describe(dataset, sites, storms)
-        _define_peaks(dataset, count, dataset.wind, dataset.units)
-    sizes, start = np.zeros(len(sites), np.int32), 0
-    for part in filter(len, parts):
-        with netcdf.LOCK:
-            for name, field in _FIELDS.items():
-                dataset[name][start : start + len(part)] = np.ascontiguousarray(part[field])
-        sizes += np.bincount(part["site"], minlength=len(sites))
-        start += len(part)
-    with netcdf.LOCK:
-        _add_values(dataset, "row_size", "site", sizes, sample_dimension="peak", long_name="peaks")
+        _add_text(dataset, "storm_id", "storm", storms["storm_id"], long_name="storm identifier")
+        _add_values(
+            dataset, "year", "storm", storms["year"].astype(np.int32), long_name="season or simulated year"
+        )
+        return len(dataset.dimensions["peak"])

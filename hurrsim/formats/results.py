@@ -8,23 +8,32 @@ import numpy as np
 import pandas as pd
 
 from hurrsim.core.tables import guarded
+from hurrsim.terrain.exposure import COMPASS
 
 # Decimals by column. Others keep six significant digits, and positions all that they have.
-_DECIMALS = {"wind_speed": 2, "lower": 2, "upper": 2, "direction": 1}
+_DECIMALS = {
+    **dict.fromkeys(("wind_speed", "lower", "upper", "fitted_speed", "model_lower", "model_upper", *COMPASS), 2),
+    **dict.fromkeys(("difference", "difference_lower", "difference_upper", "holland_b", "forward_speed_ms"), 2),
+    **dict.fromkeys(("direction", "heading", "central_pressure_hpa", "radius_max_wind_km"), 1),
+    "distance_km": 2,
+}
 _EXACT = ("lat", "lon", "return_period")
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    columns = {}
+    """Limits keep two decimals where they bound a speed or a depth, and not where they bound a rate."""
+    columns, decimals = {}, {} if "history" in table else _DECIMALS
     for name in table.select_dtypes("floating").columns.difference(_EXACT):
         values = table[name].to_numpy(float)
-        if name in _DECIMALS:
-            columns[name] = values.round(_DECIMALS[name])
+        if name in decimals:
+            columns[name] = values.round(decimals[name])
         else:
             distinct, position = np.unique(values, return_inverse=True)
             columns[name] = np.array([float(f"{value:.6g}") for value in distinct])[position]
     for name in table.select_dtypes("datetime"):
-        columns[name] = np.datetime_as_string(table[name].to_numpy("datetime64[s]"))
+        columns[name] = np.where(
+            table[name].isna(), None, np.datetime_as_string(table[name].to_numpy("datetime64[s]"))
+        )  # type: ignore[call-overload]
     return table.assign(**columns)
 
 
@@ -37,9 +46,13 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**columns)
 
 
-def write_csv(parts: Iterable[pd.DataFrame], file: TextIO) -> None:
+def write_csv(parts: Iterable[pd.DataFrame], file: TextIO) -> int:
+    """Returns the number of rows."""
+    rows = 0
     for number, part in enumerate(parts):
         _as_text(rounded(part)).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+        rows += len(part)
+    return rows
 
 
 def write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:

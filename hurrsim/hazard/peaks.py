@@ -1,95 +1,86 @@
 """Each storm's peak wind at each site that it reaches."""
 
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
-from hurrsim.core.execution import Progress
+from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing
 from hurrsim.core.files import PathLike, refuse_overwriting, replacing_file
 from hurrsim.core.units import SPEED_UNITS
-from hurrsim.formats.peaks_file import write_peaks
+from hurrsim.formats.peaks_file import finish_peaks, start_peaks
 from hurrsim.formats.results import write_csv
 from hurrsim.formats.sites import SitesLike, as_sites
+from hurrsim.formats.track_files import track_path
 from hurrsim.hazard.labels import run_attributes, wind_columns
-from hurrsim.hazard.spool import PEAK, Spool, by_site
+from hurrsim.hazard.spool import Spool
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.wind.kernel import Survey, find_peaks, peak_directions, peak_times
+from hurrsim.wind.kernel import find_peaks, peak_directions, peak_times
 from hurrsim.wind.options import WindOptions
 
 _SPOOL_MEMORY = 1 << 26
 
 
-class Found(NamedTuple):
-    """Peaks whose `storm` is a position in the arrays of `storms`."""
-
-    spool: Spool
-    storms: dict[str, np.ndarray]
+Columns: TypeAlias = dict[str, np.ndarray]
 
 
-def _unit_peaks(survey: Survey, block: Block, tiles: range, unit: float) -> np.ndarray:
-    batches = list(find_peaks(survey, block.segments, tiles, np.full(len(survey.sites.lat), -1, np.float32)))
-    records, start = np.empty(sum(len(peaks.site) for peaks in batches), PEAK), 0
-    for peaks in batches:
-        part, start = records[start : start + len(peaks.site)], start + len(peaks.site)
-        part["site"], part["storm"] = peaks.site, block.segments.storm[peaks.fix]
-        part["speed"], part["direction"] = peaks.speed / unit, peak_directions(survey, peaks)
-        part["time"] = peak_times(block.catalog, block.segments, peaks).view(np.int64)
-    return by_site(records)
-
-
-@contextmanager
-def _finding(
+def _find_all(
     sites: pd.DataFrame,
     source: StormSource,
     wind: WindOptions,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
-    folder: Path | None = None,
-) -> Iterator[Found]:
-    survey, unit = survey_for(sites, source, wind), SPEED_UNITS[wind.units]
+    take: Callable[[Columns], None],
+) -> Columns:
+    """Hand each batch of peaks to `take`, and return the storms, in whose arrays `storm_index` is a position."""
+    survey, unit = survey_for(sites, source, wind), np.float32(SPEED_UNITS[wind.units])
+
+    def work(block: Block, tiles: range) -> tuple[int, np.ndarray, np.ndarray, list[Columns]]:
+        batches = [
+            {
+                "site_index": peaks.site,
+                "storm_index": block.segments.storm[peaks.fix].astype(np.int32),
+                "wind_speed": peaks.speed / unit,
+                "direction": peak_directions(survey, peaks),
+                "time": peak_times(block.catalog, block.segments, peaks).view(np.int64),
+            }
+            for peaks in find_peaks(survey, block.segments, tiles, np.full(len(survey.sites.lat), -1, np.float32))
+        ]
+        return block.number, block.catalog.storm_id, block.catalog.year, batches
+
     ids: list[np.ndarray] = []
     years, storms_before = [], 0
-    with tempfile.SpooledTemporaryFile(_SPOOL_MEMORY, dir=None if folder is None else str(folder)) as file:
-        spool = Spool(file, len(sites))
-        for block, peaks in sweep(
-            source,
-            survey,
-            lambda block, tiles: (block, _unit_peaks(survey, block, tiles, unit)),
-            workers,
-            progress,
-        ):
-            if block.number == len(ids):
-                storms_before += len(ids[-1]) if ids else 0
-                ids.append(netcdf.encoded(block.catalog.storm_id))
-                years.append(block.catalog.year)
-            peaks["storm"] += storms_before
-            spool.add(peaks)
-        yield Found(spool, {"storm_id": np.concatenate(ids), "year": np.concatenate(years)})
+    for number, storm_id, year, batches in sweep(source, survey, work, workers, progress):
+        if number == len(ids):
+            storms_before += len(ids[-1]) if ids else 0
+            ids.append(netcdf.encoded(storm_id))
+            years.append(year)
+        for batch in batches:
+            take(batch | {"storm_index": batch["storm_index"] + storms_before})
+    return {"storm_id": np.concatenate(ids), "year": np.concatenate(years)}
 
 
-def _tables(found: Found, sites: pd.DataFrame, wind: WindOptions) -> Iterator[pd.DataFrame]:
-    for peaks in found.spool.in_site_order():
-        storms, position = np.unique(peaks["storm"], return_inverse=True)
-        ids = pd.Series(np.strings.decode(found.storms["storm_id"][storms], "utf-8"), dtype=str)
-        table = sites.take(peaks["site"]).reset_index(drop=True)
-        table.insert(0, "storm", ids.array.take(position))
-        yield table.assign(
-            wind_speed=peaks["speed"],
-            direction=peaks["direction"],
-            time=peaks["time"].astype("datetime64[s]"),
-            year=found.storms["year"][peaks["storm"]],
-            **wind_columns(wind),
-        )
+def _table(peaks: np.ndarray, storms: Columns, sites: pd.DataFrame, wind: WindOptions) -> pd.DataFrame:
+    position, distinct = pd.factorize(peaks["storm_index"])
+    ids = pd.Series(np.strings.decode(storms["storm_id"][distinct], "utf-8"), dtype=str)
+    table = sites.take(peaks["site_index"]).reset_index(drop=True)
+    table.insert(0, "storm", ids.array.take(position))
+    return table.assign(
+        wind_speed=peaks["wind_speed"],
+        direction=peaks["direction"],
+        time=peaks["time"].astype("datetime64[s]"),
+        year=storms["year"][peaks["storm_index"]],
+        **wind_columns(wind),
+    )
 
 
 def peak_tables(
@@ -97,16 +88,20 @@ def peak_tables(
     tracks: TracksLike,
     coefficients: SetLike | None,
     wind: WindOptions,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
+    folder: Path | None = None,
 ) -> Iterator[pd.DataFrame]:
-    """The rows of `peak_winds`, in parts of bounded size. All are found before the first is given."""
-    places = as_sites(sites)
+    """The rows of `peak_winds`, in parts of bounded size. All are found first, and wait in `folder` if many."""
+    places, waiting = as_sites(sites), None if folder is None else str(folder)
     with (
         open_storms(tracks, None, None, coefficients) as source,
-        _finding(places, source, wind, workers, progress) as found,
+        tempfile.SpooledTemporaryFile(_SPOOL_MEMORY, dir=waiting) as file,
     ):
-        for table in _tables(found, places, wind):
+        spool = Spool(file, len(places))
+        storms = _find_all(places, source, wind, workers, progress, spool.add)
+        for peaks in spool.in_site_order():
+            table = _table(peaks, storms, places, wind)
             table.attrs = run_attributes(source, wind)
             yield table
 
@@ -118,6 +113,7 @@ def peak_winds(
     coefficients: SetLike | None = None,
     wind: WindOptions | None = None,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Each storm's peak speed, its direction and its time, at each site that the storm reaches.
@@ -125,8 +121,11 @@ def peak_winds(
     Rows follow the sites, and then the storms. The direction is where the wind comes from, in degrees clockwise
     from north. The arguments are those of `hazard_curve`.
     """
-    tables = peak_tables(sites, tracks, coefficients, wind or WindOptions(), workers, progress)
-    return pd.concat(list(tables), ignore_index=True)
+    with executing(workers, scheduler) as pool:
+        return pd.concat(
+            list(peak_tables(sites, tracks, coefficients, wind or WindOptions(), pool, progress)),
+            ignore_index=True,
+        )
 
 
 def peak_winds_to_file(
@@ -137,22 +136,26 @@ def peak_winds_to_file(
     coefficients: SetLike | None = None,
     wind: WindOptions | None = None,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> int:
     """Like `peak_winds`, but to a .nc or .csv file in bounded memory. Returns the number of peaks."""
     places, wind, ending = as_sites(sites), wind or WindOptions(), Path(path).suffix.lower()
     if ending not in (".nc", ".nc4", ".csv"):
         raise InputError(f"cannot tell the format of {path}: its name must end in .nc or .csv")
-    refuse_overwriting(path, sites, tracks)
-    with open_storms(tracks, None, None, coefficients) as source:
-        output = replacing_file(path) if ending == ".csv" else netcdf.writing(path, run_attributes(source, wind))
+    refuse_overwriting(path, sites, tracks if isinstance(tracks, Catalog) else track_path(tracks))
+    with executing(workers, scheduler) as pool:
+        if ending == ".csv":
+            with replacing_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+                return write_csv(
+                    peak_tables(places, tracks, coefficients, wind, pool, progress, partial.parent), file
+                )
         with (
-            output as target,
-            _finding(places, source, wind, workers, progress, Path(path).resolve().parent) as found,
+            open_storms(tracks, None, None, coefficients) as source,
+            netcdf.writing(path, run_attributes(source, wind)) as dataset,
         ):
-            if isinstance(target, Path):
-                with target.open("w", encoding="utf-8", newline="") as file:
-                    write_csv(_tables(found, places, wind), file)
-            else:
-                write_peaks(target, places, found.storms, found.spool.count, found.spool.in_site_order())
-            return found.spool.count
+            start_peaks(dataset, places)
+            return finish_peaks(
+                dataset,
+                _find_all(places, source, wind, pool, progress, lambda batch: netcdf.append(dataset, batch)),
+            )

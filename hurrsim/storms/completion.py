@@ -60,7 +60,7 @@ def filled_pressure(catalog: Catalog, fill: PressureFill) -> np.ndarray:
     """From the wind, shifted towards the storm's own measured pressures nearby; without a wind, interpolated."""
     pressure = catalog.central_pressure_hpa.astype(float)
     unknown = ~np.logical_or.reduceat(np.isfinite(catalog.max_wind) | np.isfinite(pressure), catalog.offsets[:-1])
-    if unknown.any() and catalog.provenance.get("source") not in ("HURDAT2", "IBTrACS"):
+    if unknown.any() and catalog.provenance.get("source") not in ("HURDAT2", "IBTrACS", "Extended Best Track"):
         origin = catalog.provenance.get("source_file", "the catalog")
         raise InputError(f"{origin}: storm {catalog.storm_id[unknown.argmax()]} has neither pressure nor wind")
     wind = np.where(unknown[storm_of_fix(catalog)], _DEPRESSION_WIND, catalog.max_wind)
@@ -116,7 +116,7 @@ def completed(recorded: Catalog, coefficients: CoefficientSet, radius_error: flo
         (getattr(recorded, name) != getattr(catalog, name)) * flag.value
         for name, flag in Filled.__members__.items()
     )
-    return dataclasses.replace(catalog, filled=np.asarray(flags, np.uint8))
+    return dataclasses.replace(catalog, filled=recorded.filled | np.asarray(flags, np.uint8))
 
 
 def as_recorded(catalog: Catalog) -> Catalog:

@@ -25,10 +25,10 @@ DEFAULT_YEARS = 100_000
 
 
 def read_tracks(path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad_rows: bool = False) -> Catalog:
-    """Read a catalog, HURDAT2, IBTrACS netCDF or a plain track table; "historical" is the bundled history.
+    """Read a catalog, HURDAT2, IBTrACS, an ATCF b-deck, the Extended Best Track, STORM or a plain track table.
 
-    Missing pressure, wind, size and B are estimated with `coefficients` and flagged in `Catalog.filled`.
-    A broken row of HURDAT2 is an error unless `skip_bad_rows` is set.
+    "historical" is the bundled history. Missing pressure, wind, size and B are estimated with `coefficients` and flagged in `Catalog.filled`.
+    A broken row is an error unless `skip_bad_rows` is set.
     """
     file = track_path(path)
     if holds_catalog(file):
@@ -44,7 +44,7 @@ def read_record(tracks: TracksLike, skip_bad_rows: bool = False) -> Catalog:
     if isinstance(tracks, Catalog):
         return as_recorded(tracks)
     file = track_path(tracks)
-    return as_recorded(read_tracks(file)) if holds_catalog(file) else read_outside_tracks(file, skip_bad_rows)
+    return as_recorded(read_tracks(file) if holds_catalog(file) else read_outside_tracks(file, skip_bad_rows))
 
 
 def _with_wind_of(source: StormSource, coefficients: SetLike | None) -> StormSource:

@@ -15,7 +15,7 @@ from hurrsim.core.files import PathLike
 from hurrsim.core.geodesy import destination
 from hurrsim.formats.sites import as_sites
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.terrain.regions import _drawn_area, _named_area
+from hurrsim.terrain.regions import region_area
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +59,7 @@ class Selection:
 
 def _area(selection: Selection) -> shapely.Geometry | None:
     if selection.region is not None:
-        region = os.fspath(selection.region)
-        return _named_area(region) or _drawn_area(region)
+        return region_area(os.fspath(selection.region))
     if selection.near is None:
         return None
     _, lat, lon = as_sites(selection.near[:2]).iloc[0]

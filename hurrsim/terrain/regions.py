@@ -162,6 +162,10 @@ def _drawn_area(region: str) -> shapely.Geometry:
     )
 
 
+def region_area(region: str) -> shapely.Geometry:
+    return _named_area(region) or _drawn_area(region)
+
+
 def region_sites(region: str, grid_deg: float | None) -> pd.DataFrame:
     """The columns site, lat and lon for eastern-us, a state, a box or a GeoJSON file, from south to north.
 

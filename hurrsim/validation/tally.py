@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hurrsim.catalog.categories import CATEGORY_WINDS
 from hurrsim.catalog.record import Catalog, storm_of_fix
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.execution import Progress, reporting, run_in_order
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lanes import WIDTH
-from hurrsim.core.units import KNOT
 from hurrsim.tracks.state import step_velocity
 from hurrsim.validation.mileposts import mileposts
 from hurrsim.validation.passages import passages, us_landfall_fixes
@@ -17,7 +17,6 @@ from hurrsim.wind.segments import Segments, forward_speed, split_into_segments
 
 RADIUS_KM = 250.0
 PRESSURES = np.arange(800, 1061)  # column i of a histogram counts pressures from PRESSURES[i] to the next
-CATEGORY_WINDS_KT = (63.5, 82.5, 95.5, 112.5, 136.5)
 
 _SIX_HOURS = np.timedelta64(6, "h")
 _MOVING = 2.0  # m/s; the heading of a slower storm is mostly the rounding of its positions
@@ -69,7 +68,7 @@ def _at_the_coast(catalog: Catalog, segments: Segments) -> dict[str, np.ndarray]
     heading = np.arctan2(*step_velocity(catalog.lat, catalog.lon, catalog.lat[ahead], catalog.lon[ahead]))
     landfall, strongest = us_landfall_fixes(catalog), np.zeros(len(catalog))
     wind = np.maximum(catalog.max_wind[landfall], catalog.max_wind[landfall + 1])
-    np.maximum.at(strongest, segments.storm[landfall], wind / KNOT)
+    np.maximum.at(strongest, segments.storm[landfall], wind)
     return {
         "post_pressures": _histogram(found.pressure),
         "region_pressures": _histogram(np.minimum.reduceat(found.pressure, first_posts, axis=1)),
@@ -77,7 +76,7 @@ def _at_the_coast(catalog: Catalog, segments: Segments) -> dict[str, np.ndarray]
         "east_moments": _moments(np.sin(heading)[found.nearest_fix], passed),
         "north_moments": _moments(np.cos(heading)[found.nearest_fix], passed),
         "landfalls_by_category": np.bincount(
-            np.searchsorted(CATEGORY_WINDS_KT, strongest[strongest > 0]), minlength=6
+            np.searchsorted(CATEGORY_WINDS[1:], strongest[strongest > 0]), minlength=6
         ),
     }
 

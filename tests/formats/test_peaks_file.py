@@ -14,7 +14,7 @@ def test_a_stored_winds_file_of_format_1_opens_whole():
         "site_name": ["Miami", "Calm", "San José"],
         "lat": [25.77, 45.0, 18.5],
         "lon": [-80.19, -100.0, -76.25],
-        "row_size": [2, 0, 1],
+        "site_index": [0, 0, 2],
         "storm_id": ["S00000001-001", "S01000000-001"],
         "year": [1, 1_000_000],
         "storm_index": [0, 1, 1],
@@ -34,7 +34,8 @@ def test_a_winds_file_holds_the_table_of_peaks_in_format_1(synthetic, tmp_path):
     hurrsim.peak_winds_to_file(tmp_path / "winds.nc", sites, storms)
     assert layout_of(tmp_path / "winds.nc") == layout_of(WINDS)
     winds, table = xr.load_dataset(tmp_path / "winds.nc"), hurrsim.peak_winds(sites, storms)
-    assert winds.site_name.values.repeat(winds.row_size).tolist() == table.site.tolist()
+    winds = winds.isel(peak=np.argsort(winds.site_index.values, kind="stable"))
+    assert winds.site_name.values[winds.site_index].tolist() == table.site.tolist()
     assert winds.storm_id[winds.storm_index].values.tolist() == table.storm.tolist()
     for name in ("wind_speed", "direction", "time"):
         np.testing.assert_array_equal(winds[name], table[name])

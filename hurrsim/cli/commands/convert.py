@@ -1,6 +1,5 @@
 """`hurrsim convert`."""
 
-import inspect
 import re
 from pathlib import Path
 from typing import Annotated
@@ -98,12 +97,3 @@ def convert(
             progress=progress,
         )
     tell(f"Wrote {count:,} storms to {output} as {to}" + (f": {wind}" if site or sites else ""))
-
-
-# CLIMADA's damage functions take the 1-minute wind, so here that is the default.
-convert.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-    [
-        item.replace(default=_SUSTAINED.averaging_time) if item.name == "averaging_time" else item
-        for item in inspect.signature(convert).parameters.values()
-    ]
-)
