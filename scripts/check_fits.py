@@ -1,4 +1,4 @@
-"""The studies behind the figures in docs/methods-extremes.md. They take about a quarter of an hour of one core.
+"""The studies behind the figures in docs/methods-extremes.md. They take about ten minutes of one core.
 
 python -m scripts.check_fits [likelihood] [convergence] [hurricanes] [coverage] [mixtures]
 """
@@ -72,7 +72,8 @@ def likelihood() -> Iterator[str]:
                 samples = population.rvs((100 if source == name else 5, size), random_state=random)
                 own = fit_samples(samples, name, workers=1).log_likelihood
                 gaps += list(own - [scipy_fit(name, sample).logpdf(sample).sum() for sample in samples])
-        yield f"{name}: {len(gaps)} samples, worst {np.min(gaps):.1e}, better by 0.01 in {np.sum(np.array(gaps) > 0.01)}"
+        better = sum(gap > 0.01 for gap in gaps)
+        yield f"{name}: {len(gaps)} samples, worst {np.min(gaps):.1e}, {better} better by 0.01"
 
 
 def _convergence(samples_of: Callable[[str, int], np.ndarray]) -> Iterator[str]:

@@ -74,10 +74,12 @@ def plausible_parameters(fit: Fit, random: np.random.Generator) -> np.ndarray:
     return drawn[:, (drawn[positive] > 0).all(axis=0)]
 
 
-def _profile(fit: Fit, chance: float, drop: float) -> np.ndarray:
+def _profile(fit: Fit, chances: np.ndarray, drop: float) -> np.ndarray:
     if pair := DISTRIBUTIONS[fit.distribution].pair:
-        return pair.profile_limits(fit.values, [*fit.parameters.values()], chance, drop)
-    return np.array(profile_limits(fit.distribution, fit.parameters, fit.values, chance, drop))
+        return pair.profile_limits(fit.values, [*fit.parameters.values()], chances, drop)
+    return np.transpose(
+        [profile_limits(fit.distribution, fit.parameters, fit.values, each, drop) for each in chances]
+    )
 
 
 def _delta(fit: Fit, chances: np.ndarray, tail: float) -> np.ndarray:
@@ -132,7 +134,7 @@ def limits(fit: Fit, chances: np.ndarray, method: str | None, confidence: float,
     require_choice(f"the interval for {fit.distribution} by {fit.method}", method, suited)
     with np.errstate(all="ignore"):
         if method == "profile":
-            return np.transpose([_profile(fit, chance, ndtri(tail) ** 2 / 2) for chance in chances])
+            return _profile(fit, chances, ndtri(tail) ** 2 / 2)
         if method == "delta":
             return _delta(fit, chances, tail)
         return _bootstrap(fit, chances, tail, np.random.default_rng(seed))

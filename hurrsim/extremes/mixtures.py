@@ -19,6 +19,7 @@ SMALLEST_SCALE = 0.05  # in standard deviations of the sample
 LARGEST_SHAPE = 0.9
 
 _UPPER_SHARES = (0.1, 0.2, 1 / 3, 0.5, 0.8)  # the paper starts from a third
+_CHANCES_ALWAYS_WALKED = (0.04, 0.01)
 _LOWEST_LOG_DENSITY = -1e3  # keeps the search finite outside the support
 
 
@@ -127,9 +128,9 @@ class Pair(NamedTuple):
         return estimates(*points.T, on_bound=~sound)
 
     def profile_limits(
-        self, sample: np.ndarray, parameters: list[float], chance: float, drop: float
+        self, sample: np.ndarray, parameters: list[float], chances: np.ndarray, drop: float
     ) -> np.ndarray:
-        """The lowest and the highest level among the mixtures around a fit whose log-likelihood is within `drop`."""
+        """The lowest and the highest levels of the mixtures whose log-likelihood is within `drop` of a fit's."""
         mean, sd, split = sample.mean(), sample.std(), len(self.first.parameters)
         first, second = (
             [(location - mean) / sd, np.log(scale / sd), *shape]
@@ -139,10 +140,19 @@ class Pair(NamedTuple):
             )
         )
 
-        def excess(level: np.ndarray, searched: np.ndarray) -> np.ndarray:
-            return np.log(self._exceedance(mean + sd * level, *self._own(searched, mean, sd)) / chance + 1e-300)
+        (height, bounds), top = self._landscape(sample), self._joined(first, second, parameters[-1])
 
-        level, top = (self._level(chance, *parameters) - mean) / sd, self._joined(first, second, parameters[-1])
-        visited = walk_to_limits(*self._landscape(sample), top, drop, excess, level)
-        levels = self._level(chance, *self._own(visited, mean, sd))
-        return np.array([levels.min(), levels.max()])
+        def walk(chance: float) -> np.ndarray:
+            def excess(level: np.ndarray, searched: np.ndarray) -> np.ndarray:
+                return np.log(
+                    self._exceedance(mean + sd * level, *self._own(searched, mean, sd)) / chance + 1e-300
+                )
+
+            return walk_to_limits(
+                height, bounds, top, drop, excess, (self._level(chance, *parameters) - mean) / sd
+            )
+
+        # One walk may stall, so every chance takes its limits from the points of all of them.
+        visited = np.hstack([walk(chance) for chance in np.union1d(chances, _CHANCES_ALWAYS_WALKED)])
+        levels = self._level(chances[:, None], *self._own(visited, mean, sd))
+        return np.array([levels.min(axis=1), levels.max(axis=1)])

@@ -130,7 +130,7 @@ def value_column(table: Table, roles: Mapping[str, str | None]) -> str:
         if candidates:
             raise InputError(f"{table.path}: the values could be in {_listed(candidates)}; name one with --column")
     raise InputError(
-        f"{table.path}: {_listed(list(roles))} hold times or labels, it seems; name the column of values with --column"
+        f"{table.path}: {_listed(list(roles))} look like times or labels; name the values with --column"
     )
 
 

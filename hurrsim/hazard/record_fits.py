@@ -125,6 +125,9 @@ def _level_rows(
         level = fit.level(periods)
         if interval != "none":
             lower, upper = fit.interval(periods, interval, confidence, seed)
+            if (np.isfinite(level) & ~((lower <= level) & (level <= upper))).any():
+                name = f"{fit.distribution} by {fit.method}"
+                warn(f"an interval of {name} is missing or misses its own level; try another method")
         if prediction is not None:
             predicted = fit.prediction_limit(periods, prediction, seed)
     rows = {"distribution": fit.distribution, "method": fit.method, "return_period": periods, "level": level}

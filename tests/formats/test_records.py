@@ -16,7 +16,8 @@ TABLE = "year,gust_kt\n1990,31.5\n1991,28\n1992,40.25\n1993,33\n"
 MILEPOST = "1TEST COAST MILE POST  100\n\n      0.250          3\n" + "".join(
     "   0.  " * 15 + f"{speed - 2:7.2f}{speed:7.2f}{number:5}\n" for number, speed in enumerate([55, 101.5, 32], 1)
 )
-KNMI = "# FXX       : Gust (in 0.1 m/s)\n# STN,YYYYMMDD,  FHX,  FXX\n  260,20010101,   80,  151\n  260,20010102,   90,  172\n"
+KNMI = "# FXX       : Gust (in 0.1 m/s)\n# STN,YYYYMMDD,  FHX,  FXX\n"
+KNMI += "  260,20010101,   80,  151\n  260,20010102,   90,  172\n"
 
 
 @pytest.fixture

@@ -102,6 +102,11 @@ def test_all_with_a_threshold_compares_the_four_pareto_estimators():
     assert dict(zip(rows.method, rows.interval, strict=True)) == intervals
 
 
+def test_an_interval_that_misses_its_own_level_is_flagged():
+    with pytest.warns(HurrsimWarning, match="interval of gpd by dehaan .* misses its own level"):
+        fit_record(np.random.default_rng(0).exponential(10, 400) + 5, "gpd", "dehaan", 2, threshold=5)
+
+
 def test_periods_beyond_the_record_are_flagged():
     with pytest.warns(HurrsimWarning, match="700 years and more reach far beyond the record's 40 years"):
         assert fit_record(MAXIMA, return_periods=[25, 50, 700]).extrapolated.tolist() == [False, True, True]
