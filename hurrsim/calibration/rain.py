@@ -47,24 +47,20 @@ def _fit_tables(
     """What the data cannot give stays as it is in `base`."""
     files, left_out = rain_files(source), collections.Counter[str]()
     fitted = {} if ships is None else fit_environment(ships, storms)
-    shapes, unturned = [], []
-    for snapshot in rain_library.whole_snapshots(files, storms, left_out, progress):
-        if np.isnan(shear := rain_library.observed_shear(snapshot, ships)):
-            unturned.append(snapshot._replace(field=snapshot.field.astype(np.float16)))
-        else:
-            shapes.append(rain_library.measured(snapshot, shear, 0.0))
-    if not shapes and not unturned:
+    lean = rain_library.usual_lean(base.tables["harmonics"])
+    shapes = [
+        rain_library.measured(snapshot, rain_library.observed_shear(snapshot, ships), lean)
+        for snapshot in rain_library.whole_snapshots(files, storms, left_out, progress)
+    ]
+    if not shapes:
         raise InputError(f"{source}: no field shows a whole storm: {_listed(left_out)}")
     if any(left_out.values()):
         warn(f"{source}: some fields give no shape: {_listed(left_out)}")
     origin = {"rain": f"{len(files):,} file(s) in {Path(source).resolve().name}"}
-    if shapes:
-        fitted["harmonics"] = rain_library.fit_harmonics(shapes, base.model.phram.weak_shear)
-        origin["harmonics"] = f"{rain_library.library_of(shapes)} whose shear is known"
+    if sheared := [shape for shape in shapes if pd.notna(shape.row["shear"])]:
+        fitted["harmonics"] = rain_library.fit_harmonics(sheared, base.model.phram.weak_shear)
+        origin["harmonics"] = f"{rain_library.library_of(sheared)} whose shear is known"
     tables = {**base.tables, **{name: _stored(name, table) for name, table in fitted.items()}}
-    lean = rain_library.usual_lean(tables["harmonics"])
-    for snapshot in unturned:
-        shapes.append(rain_library.measured(snapshot._replace(field=snapshot.field.astype(float)), np.nan, lean))
     library = rain_library.library_of(sorted(shapes, key=lambda shape: (shape.row["storm_id"], shape.row["time"])))
     library = Library(_stored("shapes", library.shapes), library.cover)
     origin |= {"library": str(library), "hurrsim_version": __version__}

@@ -20,8 +20,6 @@ from hurrsim.rain.options import MODELS
 from hurrsim.rain.places import Places, area_km2, catchment_places, site_places
 from hurrsim.storms.opening import TracksLike, open_storms
 
-THESIS_STORMS = 304
-
 
 def as_places(sites: SitesLike) -> pd.DataFrame:
     """Sites as `as_sites` gives them. Catchments keep their outlines, and gain their areas."""
@@ -101,9 +99,7 @@ def describe_model(attributes: Mapping[str, Any]) -> str:
     name = {**MODELS, "trap": "TRaP", "kraft": "Kraft's rule"}[attributes["model"]]
     if "shapes" not in attributes:
         return name
-    storms = attributes["shape_storms"]
-    thin = f" (the thesis had {THESIS_STORMS} storms)" if storms < THESIS_STORMS else ""
-    return f"{name} with {attributes['shapes']:,} shapes of {storms:,} observed storms{thin}"
+    return f"{name} with {attributes['shapes']:,} shapes of {attributes['shape_storms']:,} observed storms"
 
 
 def describe_storm(attributes: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 
 from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError, suggestion, warn
-from hurrsim.core.files import PathLike, filling_folder
+from hurrsim.core.files import PathLike, filling_folder, replacing_file
 from hurrsim.core.text import read_text
 from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, _folder_of, _lineage, shipped_sets
 from hurrsim.model.rain_schema import FORMAT_VERSION, Library, RainModel
@@ -66,13 +66,16 @@ class RainCoefficients:
         return dataclasses.replace(self, model=_checked(self.model.model_dump(), changes, "the rain coefficients"))
 
     def save(self, folder: PathLike) -> None:
-        """Write the folder `rain` into the folder of a coefficient set."""
+        """Write the folder `rain` into a coefficient set. A new set extends the default one."""
         shapes = self.library.shapes.assign(shape=np.arange(len(self.library.shapes)) + 1)
         with filling_folder(Path(folder) / FOLDER) as staging:
             (staging / SETTINGS_FILE).write_text(_settings_text(self.model), "utf-8", newline="\n")
             for name, table in {**self.tables, "shapes": shapes}.items():
                 (staging / f"{name}.csv").write_text(table_text(table), "utf-8", newline="\n")
             write_cover(self.library.cover, staging / "shapes.nc")
+        if not (Path(folder) / "model.toml").exists():
+            with replacing_file(Path(folder) / "model.toml") as partial:
+                partial.write_text(f'extends = "{DEFAULT_SET}"\n', "utf-8")
 
 
 RainLike: TypeAlias = RainCoefficients | SetLike

@@ -24,7 +24,7 @@ def new_set(folder, parent="atlantic", settings="", **files):
 
 
 def test_a_saved_copy_is_the_same_rain_and_the_same_text(tmp_path):
-    DEFAULT.save(new_set(tmp_path))
+    DEFAULT.save(tmp_path)
     assert load_rain(tmp_path).digest == DEFAULT.digest
     assert (tmp_path / "rain" / "rain.toml").read_text() == (SHIPPED / "rain.toml").read_text()
 

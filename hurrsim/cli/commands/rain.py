@@ -22,6 +22,7 @@ _DEPTHS = dict(zip(("total", "1h", "6h", "24h"), DEPTHS, strict=True))
 _FILES = ("rain.csv", "rain.png", "rain.nc", "events.csv", "joint.csv", "joint.png", "run.json")
 _FOR_FILES_ONLY = {"model", "unit", "averaging_time_s", "height_m", "terrain"}
 _GRID_DEG = 0.25
+_THESIS_STORMS, _THESIS_SHAPES = 304, 6779
 
 # The options that each kind of run has a use for, beyond those that all have.
 _WHERE = {"--site", "--sites", "--catchments", "--region", "--grid"}
@@ -141,6 +142,16 @@ def _write(folder: Path, result: _Result, is_map: bool) -> None:
         write_rain_map(folder / "rain.nc", result.table)
 
 
+def _note_thin_library(attributes: Mapping[str, Any]) -> None:
+    if attributes.get("shapes", _THESIS_SHAPES) < _THESIS_SHAPES / 2:
+        hours = 3 * attributes["shapes"] / attributes["shape_storms"]
+        tell(
+            f"note: NormRain's shapes are about {hours:.0f} hours each of {attributes['shape_storms']} storms, "
+            f"against {_THESIS_STORMS} whole storms in Rawal (2019). 'hurrsim calibrate' builds a full library "
+            "from a folder of gridded rain."
+        )
+
+
 def _print(result: _Result, style: options.Style, depth: str) -> None:
     """A table for people has the bounds of one depth only."""
     bounds = {name for other in DEPTHS if other != depth for name in bounds_of(other)}
@@ -258,6 +269,7 @@ def rain(
             result = _swath(rain_storm.storm_rain(storm, places, storms, **run, **extra), storms, storm, depth)
         if folder:
             _write(folder, result, is_map)
+    _note_thin_library(result.table.attrs)
     if output and style == options.Style.table and (is_map or events):
         tell(f"Wrote {len(result.table):,} rows to {output}. {result.caption.splitlines()[0]}")
     else:
