@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -82,8 +81,8 @@ def plot_joint(events: pd.DataFrame, joint: pd.DataFrame, depth: str = DEPTHS[0]
             (joint[["site", "lat", "lon"]] == place).all(axis=1) & (joint.wind_period == joint.rain_period)
         ]
         strong = (rows.wind_speed > corners.wind_speed.min()) | (rows[depth] > corners[depth].min())
-        shown = rows[strong | (np.arange(len(rows)) < _MOST_DOTS)]
-        axes.plot(shown.wind_speed, shown[depth], ".", color="0.45", markersize=2, alpha=0.35, markeredgewidth=0)
+        for shown, colour in ((rows[~strong][:_MOST_DOTS], "0.7"), (rows[strong], "0.3")):
+            axes.plot(shown.wind_speed, shown[depth], ".", color=colour, markersize=3, markeredgewidth=0)
         right, top = 1.05 * rows.wind_speed.max() + 1, 1.05 * rows[depth].max() + 1
         for _, corner in corners.iterrows():
             both = f"in {corner.both_period:,.0f} years" if corner.storms else "in no storm"

@@ -23,6 +23,7 @@ from hurrsim.rain.volume import simulate_extent
 
 _STILL = Motion(turn_deg=0.0, velocity_weight=0.0, volume_gain=0.0, usual_speed=0.0)
 _FIELDS_PER_SNAPSHOT, _VOLUME_MEMBERS, _PICTURES = 10, 200, 6
+_MOST_STORMS = 20
 _WET = 0.5  # mm/h
 _PERCENTILES = (50, 90, 99)
 _STATISTICS = (
@@ -167,9 +168,11 @@ def _pictures(snapshot: Snapshot, rain: RainCoefficients) -> FieldPictures:
 def compare_fields(
     source: PathLike, tracks: Catalog, rain: RainCoefficients, ships: pd.DataFrame | None
 ) -> tuple[pd.DataFrame, FieldPictures]:
-    """Two rows for each storm, of means over its snapshots; and pictures of the deepest storm."""
+    """Two rows of means for each of the first twenty storms, and pictures of the deepest."""
     by_storm = collections.defaultdict(list)
     for snapshot in rain_library.whole_snapshots(rain_files(source), tracks, collections.Counter()):
+        if snapshot.storm.storm_id not in by_storm and len(by_storm) == _MOST_STORMS:
+            break
         by_storm[snapshot.storm.storm_id].append(snapshot._replace(field=snapshot.field.astype(np.float32)))
     if not by_storm:
         raise InputError(f"{source}: no field shows a whole storm")

@@ -24,9 +24,8 @@ def test_a_curve_has_the_promised_columns_and_files_and_names_its_thin_library(c
     assert rows.site[0] == "'=Houston $1$" and rows.wettest_1h_mm[0] < rows.wettest_24h_mm[0] < rows.depth_mm[1]
     assert rows.equals(pd.read_csv("out/rain.csv")) and Path("out/rain.png").stat().st_size > 10_000
     assert json.loads(Path("out/run.json").read_text())["model"] == "normrain"
-    assert (
-        "54 shapes of 7 observed storms (the thesis had 304" in cli(*HISTORY, *HOUSTON, "--return-periods", 5).out
-    )
+    outcome = cli(*HISTORY, *HOUSTON, "--return-periods", 5)
+    assert "54 shapes of 7 observed storms" in outcome.out and "against 304 whole storms" in outcome.err
 
 
 def test_one_storm_has_a_row_for_every_site(cli):
