@@ -127,7 +127,7 @@ def _own_tracks(path: Path, dataset: netCDF4.Dataset, frames: int) -> list[OwnTr
     storm_id = str(getattr(dataset, "storm_id", path.stem))
     rows = np.column_stack([_floats(dataset[name]) for name in _OWN_TRACK]).tolist()
     return [
-        OwnTrack(storm_id, *row) if abs(row[0]) < 80 and abs(row[1]) <= 360 and 800 < row[2] < 1060 else None
+        OwnTrack(storm_id, *row) if 0 < row[0] < 80 and abs(row[1]) <= 360 and 800 < row[2] < 1060 else None
         for row in rows
     ]
 

@@ -21,7 +21,7 @@ CELLS = 64
 _SAMPLES_PER_BIN = 10  # in distance, and as many in azimuth
 _NOISE_PIXELS, _PIXELS_PER_EXTENT = 768, 128
 _PLASTIC_STRIDES = (0.7548777, 0.5698403)  # multiples of these fill a square most evenly
-_FIELDS_WANTED, _MOST_VARIANTS = 768, 32
+_FIELDS_WANTED, _MOST_VARIANTS = 768, 256
 
 _MIDDLES = (np.arange(CELLS) + 0.5) * 2 / CELLS - 1
 _RIGHT, _AHEAD = (axis.ravel() for axis in np.meshgrid(_MIDDLES, _MIDDLES))

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hurrsim.calibration.rain_environment import fit_environment
-from hurrsim.calibration.rain_motion import Counties, MotionFit, county_depths, county_storms, named_storms
+from hurrsim.calibration.rain_motion import (
+    NEAR_KM,
+    Counties,
+    MotionFit,
+    county_depths,
+    county_storms,
+    named_storms,
+)
 from hurrsim.catalog.record import Catalog
 from hurrsim.core.errors import InputError, require_whole
 from hurrsim.core.execution import Progress, reporting
@@ -115,10 +122,13 @@ def _greatest(folds: list[Rainmaker], storms: Mapping[str, Catalog], centres: Pl
     return [float(depths[..., 0].max(axis=1).mean()) for depths in runs]
 
 
+def _near(lat: np.ndarray, lon: np.ndarray, centres: Places, km: float) -> np.ndarray:
+    return (centres.position @ unit_vectors(lat, lon)).max(axis=0) > np.cos(km / EARTH_RADIUS_KM)
+
+
 def _kraft(storm: Catalog, centres: Places) -> float:
     rows = landfalls(storm)
-    nearness = (centres.position @ unit_vectors(rows.lat.to_numpy(), rows.lon.to_numpy())).max(axis=0)
-    return rows.depth_mm[nearness > np.cos(_LANDFALL_KM / EARTH_RADIUS_KM)].max()
+    return rows.depth_mm[_near(rows.lat.to_numpy(), rows.lon.to_numpy(), centres, _LANDFALL_KM)].max()
 
 
 def _maxima_scores(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +154,8 @@ def validate_rain(
 
     Args:
         county_totals, county_centres: daily rain by storm and county, and where the counties are.
-        maxima: each storm's highest gauge total, which is compared with its wettest county centre.
+        maxima: each storm's highest gauge total, which is compared with its wettest county centre. Storms that
+            stay more than 300 km from all centres are not scored, as their gauges may be elsewhere.
         rain: a folder of gridded rain, to compare NormRain's fields with storms left out of its library.
         ships: a table of SHIPS predictors. The environment is then fitted again too, and the random models are
             also scored with the observed one.
@@ -161,6 +172,9 @@ def validate_rain(
     if maxima is not None:
         gauges = read_gauge_maxima(maxima)
         storms = named_storms(gauges.storm, tracks, maxima)
+        storms = {name: one for name, one in storms.items() if _near(one.lat, one.lon, places, NEAR_KM).any()}
+        if not storms:
+            raise InputError(f"{maxima}: none of its storms comes within {NEAR_KM:g} km of a county's centre")
         pairs["maxima"] = gauges[gauges.storm.isin(list(storms))].reset_index(drop=True)
     fields, pictures = (None, None) if rain is None else compare_fields(rain, tracks, own, observed)
     folds, scores = _held_out(own, counties, tracks, observed), list[dict[str, object]]()

@@ -169,7 +169,7 @@ def compare_fields(
     source: PathLike, tracks: Catalog, rain: RainCoefficients, ships: pd.DataFrame | None
 ) -> tuple[pd.DataFrame, FieldPictures]:
     """Two rows of means for each of the first twenty storms, and pictures of the deepest."""
-    by_storm = collections.defaultdict(list)
+    by_storm = collections.defaultdict[str, list[Snapshot]](list)
     for snapshot in rain_library.whole_snapshots(rain_files(source), tracks, collections.Counter()):
         if snapshot.storm.storm_id not in by_storm and len(by_storm) == _MOST_STORMS:
             break
