@@ -5,6 +5,7 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn, TypeAlias
@@ -26,6 +27,7 @@ _UNIT = re.compile(
     r"[(\[]?(|-|°\w?|deg\w*( \w+)?|hpa|mb|mbar|m|km|nmi(le)?|kts?|knots|m/s|mph|utc|year)[)\]]?", re.I
 )
 _FORMULA = re.compile(r"(?=[=+\-@\t\r])(?![+-]?\d+(\.\d*)?$)")
+_PLAIN_NUMBERS = re.compile(r"[0-9e.+ -]+")
 _BRACKETED = re.compile(r"[(\[].{0,80}?[)\]]")
 
 
@@ -64,6 +66,10 @@ class Table:
         if column not in self.cells:
             return np.full(len(self.lines), np.nan)
         cells = self.cells[column]
+        if parse is number and _PLAIN_NUMBERS.fullmatch(" ".join(cells)):
+            with suppress(ValueError):  # the usual column is read at once, and any other cell by cell
+                if np.isfinite(plain := np.array(cells, float)).all():
+                    return plain
         values = dict.fromkeys(cells, math.nan)
         has_points = any("." in cell for cell in values)
         for cell in values:

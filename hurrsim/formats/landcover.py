@@ -84,7 +84,7 @@ def _classes_at(raster: Any, row: np.ndarray, column: np.ndarray) -> np.ma.Maske
     if inside.any():
         cells = [axis[inside].astype(int) for axis in (row, column)]
         window = [(axis.min(), axis.max() + 1) for axis in cells]
-        shape = [min(end - start, _LARGEST_WINDOW) for start, end in window]
+        shape = tuple(min(end - start, _LARGEST_WINDOW) for start, end in window)
         values = np.ma.masked_invalid(raster.read(1, window=tuple(window), out_shape=shape, masked=True))
         places = zip(cells, window, shape, strict=True)
         classes[inside] = values[

@@ -18,15 +18,17 @@ from hurrsim.extremes.batch import fit_samples
 from hurrsim.extremes.empirical import LargestPeaks
 from hurrsim.hazard.fitted_curves import THESIS_PERIODS
 from hurrsim.terrain.exposure import Exposure
+from hurrsim.wind.bounds import visit_ceilings
 from hurrsim.wind.chain import Chain
-from hurrsim.wind.kernel import Survey, peaks_of_visits, survey_sites, visit_strengths
+from hurrsim.wind.kernel import Survey, peaks_of_visits, survey_sites
 from hurrsim.wind.path import Visits, find_visits, most_steps
 from hurrsim.wind.segments import Segments, split_into_segments
+from hurrsim.wind.thresholds import least_gradients
 from hurrsim.wind.tiles import place_sites, tile_sites
 
 MOST_PARAMETERS = 3
 
-_PATCH_DEG, _SITES_PER_PATCH = 2.0, 1500
+_PATCH_DEG, _SITES_PER_PATCH = 2.0, 2000
 _BULGE_DEG = 0.6  # a great circle leaves the box of its ends by less than this
 _ROW_YEARS = 5  # divides every one of the thesis' periods
 
@@ -108,13 +110,15 @@ def _largest_of_tile(
     sites = len(survey.sites.lat)
     largest, maxima = LargestPeaks(sites, kept), np.zeros((-(-years // 50) * 10, sites), np.float32)
     visits = find_visits(segments, survey.tiles, range(len(survey.tiles.radius)), survey.chain)
-    strength = visit_strengths(survey, segments, visits, steps)
+    strength, stability = visit_ceilings(survey.tiles, survey.chain, segments, visits, steps)
     order = np.argsort(-strength)[: np.count_nonzero(strength > 0)]
-    edges = [0, *(max(kept, years // 10) * np.array([0.9, 1.3, 1.8, 2.6, 4, 7])).astype(int), len(order)]
+    edges = [0, *(max(kept, years // 10) * np.array([1.0, 1.3, 1.7, 2.3, 3.2, 5, 8])).astype(int), len(order)]
     for first, end in itertools.pairwise(np.minimum(edges, len(order))):
         if first == end:
             continue
         chosen, floors = np.sort(order[first:end]), np.minimum(_block_floors(maxima), largest.floors)
+        lowest = floors.min(axis=1)[rows[segments.storm[visits.fix[chosen]]]]
+        chosen = chosen[strength[chosen] > least_gradients(survey.thresholds, lowest, stability[chosen])]
         for peaks in peaks_of_visits(
             survey, segments, Visits(visits.tile[chosen], visits.fix[chosen]), floors, rows, steps
         ):

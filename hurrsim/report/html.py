@@ -12,14 +12,20 @@ from matplotlib.figure import Figure
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.7rem; margin-bottom: .2rem } h2 { border-bottom: 2px solid #1c2430; margin-top: 2.2rem }
-h1, h2, h3 { break-after: avoid } h1, h2, td, p { overflow-wrap: anywhere }
+h1, h2, h3 { break-after: avoid }
+h1, h2, p, .facts td { overflow-wrap: anywhere }
 table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums; break-inside: avoid }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #d5dae0; text-align: right; vertical-align: top }
-th { vertical-align: bottom } .facts th, .facts td { text-align: left } .facts th { white-space: nowrap }
-img { max-width: 100%; break-inside: avoid } .pair { display: flex; break-inside: avoid } .pair img { width: 50% }
+th, td { padding: .2rem .6rem; border-bottom: 1px solid #d5dae0; text-align: right; vertical-align: bottom }
+td, .facts th { white-space: nowrap }
+.facts th, .facts td { text-align: left; vertical-align: top } .facts td { white-space: normal }
+img { max-width: 100%; break-inside: avoid }
+.pair { display: flex; break-inside: avoid } .pair img { width: 50% }
 .note { background: #f4f1e6; border-left: 4px solid #b8921a; padding: .5rem .8rem; break-inside: avoid }
 @page { margin: 16mm }
-@media print { body { font-size: 10pt; margin: 0; max-width: none } section + section { break-before: page } }
+@media print {
+  body { font-size: 10pt; margin: 0; max-width: none } img { max-height: 88mm }
+  section + section { break-before: page }
+}
 """
 
 

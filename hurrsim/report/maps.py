@@ -64,6 +64,7 @@ def plot_field(
     west, south, east, north = lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin
     shape = (north - south) / (east - west) / np.cos(np.radians(lat.mean()))
     figure = new_figure(8.0, float(np.clip(6.6 * shape + 0.7, 3.2, 8.5)))
+    figure.set_layout_engine("compressed")
     axes = figure.add_subplot()
     basemap(axes, west, south, east, north)
     lowest, highest = np.nanmin(np.append(values, np.inf)), np.nanmax(np.append(values, 0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hurrsim.core.compiling import inlined
+from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lane_math import log2
 from hurrsim.core.lanes import (
@@ -20,8 +20,10 @@ from hurrsim.core.lanes import (
     where,
 )
 from hurrsim.wind import fast_chain
+from hurrsim.wind.chain import Chain
 from hurrsim.wind.gradient import CENTRE_RADIUS
-from hurrsim.wind.path import Path
+from hurrsim.wind.path import Path, Visits, empty_path, lay_out
+from hurrsim.wind.segments import Segments
 from hurrsim.wind.thresholds import Thresholds, is_past
 from hurrsim.wind.tiles import Tiles
 
@@ -80,8 +82,25 @@ def useful_steps(
 
 
 @inlined
-def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: float) -> np.float32:
-    strongest = spread_wide(-1.0)
+def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: float) -> tuple[np.float32, np.float32]:
+    """The highest ceilings of the gradient wind and of the stability's square, over the steps in reach."""
+    strongest = most_stable = spread_wide(-1.0)
     for step in range(0, count, WIDE):
-        strongest = maximum(strongest, _ceilings(path, step, tiles, tile, reach)[0])
-    return largest(strongest)
+        gradient, stability_squared = _ceilings(path, step, tiles, tile, reach)
+        strongest = maximum(strongest, gradient)
+        most_stable = maximum(most_stable, where(gradient > 0.0, stability_squared, 0.0))
+    return largest(strongest), largest(most_stable)
+
+
+@compiled_in_place
+def _rank(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, ceilings: np.ndarray) -> None:
+    for visit in range(len(visits.fix)):
+        count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
+        ceilings[0, visit], ceilings[1, visit] = strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
+
+
+def visit_ceilings(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, steps: int) -> np.ndarray:
+    """`strongest_aloft` for each visit, as [quantity, visit]. The wind is negative if the storm reaches no site."""
+    ceilings = np.empty((2, len(visits.fix)), np.float32)
+    _rank(tiles, chain, segments, visits, empty_path(steps), ceilings)
+    return ceilings

@@ -24,7 +24,7 @@ from hurrsim.wind.thresholds import Thresholds, tabulate_thresholds, thresholds_
 from hurrsim.wind.tiles import SITES_PER_TILE, Sites, Tiles, place_sites, tile_sites
 
 _PEAKS_PER_BATCH = 1 << 16
-_WINDOWS = 4 * SITES_PER_TILE
+_WINDOWS = 32  # few enough to stay in the fastest cache
 
 
 class Survey(NamedTuple):
@@ -68,7 +68,7 @@ def survey_sites(exposure: Exposure, chain: Chain) -> Survey:
 
 
 def _empty_scratch(steps: int) -> _Scratch:
-    places = (np.zeros(_WINDOWS, dtype) for dtype in ("i8", "i8", "i8", "f4", "i8"))
+    places = (np.zeros(SITES_PER_TILE, dtype) for dtype in ("i8", "i8", "i8", "f4", "i8"))
     return _Scratch(empty_path(steps), site_steps.empty_aloft(steps), empty_instants(_WINDOWS * WIDTH), *places)
 
 
@@ -217,22 +217,6 @@ def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndar
         yield from peaks_of_visits(
             survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain)
         )
-
-
-@compiled_in_place
-def _rank(
-    tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, strength: np.ndarray
-) -> None:
-    for visit in range(len(strength)):
-        count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
-        strength[visit] = bounds.strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
-
-
-def visit_strengths(survey: Survey, segments: Segments, visits: Visits, steps: int) -> np.ndarray:
-    """A bound on the gradient wind of each visit; negative if it reaches no site."""
-    strength = np.empty(len(visits.fix), np.float32)
-    _rank(survey.tiles, survey.chain, segments, visits, empty_path(steps), strength)
-    return strength
 
 
 @compiled_in_place

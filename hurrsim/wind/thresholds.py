@@ -121,3 +121,11 @@ def tabulate_thresholds(folded: Folded, sites: Sites) -> tuple[np.ndarray, np.nd
     kinds = _kinds(sites)
     _, first, table = np.unique(kinds.view(f"V{kinds.strides[0]}").ravel(), return_index=True, return_inverse=True)
     return np.ascontiguousarray([_table(folded, _Kind(*kind)) for kind in kinds[first].tolist()]), table
+
+
+def least_gradients(tables: np.ndarray, surface_wind: np.ndarray, stability_squared: np.ndarray) -> np.ndarray:
+    """Gradient winds up to which no table's site reaches the surface winds, at these stabilities or any lower."""
+    start, change = tables.min(axis=0).swapaxes(0, 1)
+    by_class = np.minimum.accumulate(start + np.minimum(change, 0), axis=1)
+    kind = np.clip(np.frexp(stability_squared)[1] - 1 - _LOWEST_CLASS, 0, WIDTH - 1)
+    return by_class[np.minimum(surface_wind * _LEVELS_PER_UNIT, _LEVELS - 1).astype(int), kind]

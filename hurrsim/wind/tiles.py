@@ -9,7 +9,7 @@ from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_ROTATION, unit_vectors
 from hurrsim.terrain.exposure import Exposure
 from hurrsim.wind.chain import Upwind, upwind_by_sector
 
-SITES_PER_TILE = 64
+SITES_PER_TILE = 256
 
 # A narrow tile has tight bounds, and a full one shares its work widely. Tiles of few sites may be wider.
 _WIDEST_TILE, _WIDEST_SPARSE_TILE, _FEW_SITES = 40e3 / EARTH_RADIUS, 200e3 / EARTH_RADIUS, 32

@@ -12,7 +12,7 @@ from hurrsim.core.errors import InputError
 from hurrsim.core.files import refuse_overwriting
 from hurrsim.wind.options import WindOptions
 
-_SUSTAINED = WindOptions(averaging_time=60.0)
+_SUSTAINED = WindOptions(averaging_time=60.0)  # which is what CLIMADA's damage functions take
 
 
 def _chosen_years(text: str | None) -> tuple[int, int] | None:

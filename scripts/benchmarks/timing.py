@@ -1,0 +1,87 @@
+"""Timing calls in this process, commands in their own, and CLIMADA in its own environment."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+import hurrsim
+from hurrsim.catalog.source import in_blocks
+from hurrsim.hazard.patches import near_part
+from hurrsim.hazard.sweep import survey_for
+from hurrsim.terrain.regions import region_sites
+from hurrsim.wind.kernel import follow_winds
+from hurrsim.wind.segments import split_into_segments
+
+Row: TypeAlias = tuple[str, float, str]
+
+# The peer's own reach, so that a site-step means the same on both sides.
+WIND = hurrsim.WindOptions(radius_km=250)
+
+_PEER_STORMS = 12
+
+
+class Usage(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def cpu_seconds(call: Callable[[], object], repeats: int = 3) -> float:
+    """The least of several runs, so that the first may compile."""
+    taken = []
+    for _ in range(repeats):
+        start = time.process_time()
+        call()
+        taken.append(time.process_time() - start)
+    return min(taken)
+
+
+def command(*arguments: object) -> Usage:
+    """A whole command, start-up included. A small process starts it, since a child inherits its parent's peak memory."""
+    starter = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
+    )
+    start = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-c", starter, sys.executable, "-m", "hurrsim", *map(str, arguments)])
+    cpu, memory = map(float, printed.split())
+    return Usage(time.perf_counter() - start, cpu, memory / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def florida_sites() -> pd.DataFrame:
+    return region_sites("-88,24.5,-80,31", 0.1)
+
+
+def site_steps(sites: pd.DataFrame, catalog: hurrsim.Catalog) -> int:
+    """How many 15-minute steps lie within 250 km of a site, summed over the sites."""
+    survey = survey_for(sites, in_blocks(catalog), WIND)
+    return sum(len(steps.site) for steps in follow_winds(survey, split_into_segments(catalog), range(len(survey.tiles.radius))))
+
+
+def ask_climada(python: object, task: str, storms: hurrsim.Catalog) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        hurrsim.convert(storms, Path(folder, "tracks.nc"), to="climada-tracks")
+        florida_sites().to_csv(Path(folder, "sites.csv"))
+        arguments = [str(python), str(Path(__file__).with_name("in_climada.py")), task, folder]
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
+        run = subprocess.run(arguments, env=os.environ | threads | {"HOME": folder}, capture_output=True, text=True)
+        if run.returncode:
+            sys.exit(f"CLIMADA failed:\n{run.stderr[-2000:]}")
+        return json.loads(Path(folder, "result.json").read_text())
+
+
+def climada_wind_rate(python: object) -> float:
+    """Site-steps for each CPU second, on recent storms that crossed the sites."""
+    history, sites = hurrsim.read_tracks("historical").select_years(2004, 2005), florida_sites()
+    crossing = near_part(history, sites, 0.0).storm_id[:_PEER_STORMS]
+    result = ask_climada(python, "winds", history.select(np.isin(history.storm_id, crossing)))
+    return result["count"] / result["seconds"]

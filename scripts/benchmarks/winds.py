@@ -1,0 +1,46 @@
+"""Every storm's peak at 5,346 sites in and around Florida, through the whole chain."""
+
+import dataclasses
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import hurrsim
+from hurrsim.catalog.source import in_blocks
+from hurrsim.hazard.sweep import survey_for
+from hurrsim.wind.kernel import find_peaks
+from hurrsim.wind.segments import split_into_segments
+from scripts.benchmarks.timing import WIND, Row, climada_wind_rate, command, cpu_seconds, florida_sites, site_steps
+
+
+def _peaks_in_memory(catalog: hurrsim.Catalog, wind: hurrsim.WindOptions) -> float:
+    """From tracks to peaks, which is what the peer is timed for. The terrain is surveyed beforehand."""
+    survey = survey_for(florida_sites(), in_blocks(catalog), wind)
+    tiles, floors = range(len(survey.tiles.radius)), np.full(len(survey.sites.lat), -1, np.float32)
+    return cpu_seconds(lambda: list(find_peaks(survey, split_into_segments(catalog), tiles, floors)))
+
+
+def measure(peer: object) -> Iterator[Row]:
+    catalog, sites = hurrsim.simulate(1000), florida_sites()
+    count, peer_rate = site_steps(sites, catalog), climada_wind_rate(peer) if peer else None
+    if peer_rate:
+        yield "CLIMADA", peer_rate / 1e6, "million site-steps/s"
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "winds.nc")
+        seconds = {
+            "every peak, open terrain": _peaks_in_memory(catalog, WIND),
+            "every peak, land cover": _peaks_in_memory(catalog, dataclasses.replace(WIND, terrain="landcover")),
+            "every peak, with the survey and the file": cpu_seconds(lambda: hurrsim.peak_winds_to_file(file, sites, catalog, wind=WIND, workers=1)),
+            "hazard curves": cpu_seconds(lambda: hurrsim.hazard_curve(sites, catalog, return_periods=[10, 100], wind=WIND, workers=1)),
+        }
+        for what, taken in seconds.items():
+            yield what, count / taken / 1e6, "million site-steps/s"
+            if peer_rate:
+                yield f"{what}, against CLIMADA", count / taken / peer_rate, "times"
+        sites.to_csv(Path(folder, "sites.csv"), index=False)
+        job = "hazard", "--sites", Path(folder, "sites.csv"), "--years", 20_000, "--format", "csv", "--workers"
+        yield "hazard at these sites, two workers against one", command(*job, 1).seconds / command(*job, 2).seconds, "times"
+    yield "hazard --site 32.72,-79.89", min(command("hazard", "--site", "32.72,-79.89").seconds for _ in range(2)), "s"
+    yield "--help", command("--help").seconds, "s"
