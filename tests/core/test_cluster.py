@@ -1,0 +1,58 @@
+"""A real scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import pandas as pd
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import hurrsim
+from hurrsim.core import cluster as clusters
+
+SITES = [(25.77, -80.19), (32.72, -79.89), (29.3, -94.8), (41.5, -70.7)]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def test_simulate_and_winds_give_the_local_files(cli, client, tmp_path):
+    for name, where in (("local", ()), ("remote", ("--scheduler", client.scheduler.address))):
+        assert cli("simulate", "--years", 900, "-o", f"{name}.nc", *where).status == 0
+        assert cli("winds", "local.nc", "--site", "25.77,-80.19", "--site", "30,-90", "-o", f"{name}.csv", *where).status == 0
+    for ending in ("nc", "csv"):
+        assert (tmp_path / f"local.{ending}").read_bytes() == (tmp_path / f"remote.{ending}").read_bytes()
+
+
+@pytest.mark.parametrize("simulating", [True, False])
+def test_a_map_is_the_local_one(client, synthetic, simulating):
+    options = {"return_periods": [10, 50], **({"years": 600} if simulating else {"tracks": synthetic})}
+    xr.testing.assert_identical(hurrsim.hazard_map(SITES, scheduler=client, **options), hurrsim.hazard_map(SITES, **options))
+
+
+def test_hazard_is_the_local_one_even_if_a_worker_is_killed(client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill(share):
+        if share > 0.1 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    options = {"years": 8000, "return_periods": [10, 100]}
+    remote = hurrsim.hazard_curve(SITES, scheduler=client, progress=kill, **options)
+    assert not victims
+    pd.testing.assert_frame_equal(remote, hurrsim.hazard_curve(SITES, **options))
+
+
+def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        outcome = cli("simulate", "--years", 10, "-o", "catalog.nc", "--scheduler", address)
+    assert outcome.status == 2 and f"no Dask scheduler answers at {address}" in outcome.err

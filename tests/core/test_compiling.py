@@ -1,0 +1,50 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import hurrsim
+from hurrsim.cli.main import app
+from hurrsim.core.compiling import source_digest
+
+PACKAGE = Path(hurrsim.__file__).parent
+
+
+def python(code, **environment):
+    return subprocess.check_output([sys.executable, "-c", code], text=True, cwd=PACKAGE.parent, env=environment or None)
+
+
+def test_a_kernels_cache_key_covers_every_file_that_it_imports_and_no_other(tmp_path):
+    def key_after_editing(file):
+        copy = shutil.copytree(PACKAGE, tmp_path / file.replace("/", "_"), ignore=shutil.ignore_patterns("__pycache__"))
+        with (copy / file).open("a") as source:
+            source.write("# edited\n")
+        return source_digest(copy, copy / "wind" / "kernel.py")
+
+    key = source_digest(PACKAGE, PACKAGE / "wind" / "kernel.py")
+    assert all(key_after_editing(file) != key for file in ("wind/bounds.py", "wind/gradient.py", "core/lanes.py"))
+    assert key_after_editing("tracks/motion.py") == key
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    code = "from hurrsim.core.geodesy import wrapped; print(wrapped(370.0))"
+    assert python(code, HURRSIM_CACHE_DIR=str(tmp_path / "file" / "cache")).strip() == "10.0"
+
+
+def test_help_imports_no_numerical_library():
+    code = "import sys, hurrsim.cli.main; print({'numba', 'numpy', 'pandas'} & set(sys.modules))"
+    assert python(code).strip() == "set()"
+
+
+@pytest.mark.parametrize("command", typer.main.get_command(app).commands)
+def test_every_commands_help_has_an_example(cli, command):
+    assert f"Example: hurrsim {command}" in cli(command, "--help").out
+
+
+@pytest.mark.parametrize("name", hurrsim.__all__)
+def test_every_public_name_exists_and_is_described(name):
+    assert getattr(hurrsim, name).__doc__
