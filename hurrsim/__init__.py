@@ -14,19 +14,27 @@ if TYPE_CHECKING:
     from hurrsim.calibration.fitting import calibrate as calibrate
     from hurrsim.catalog.file import write_catalog as write_catalog
     from hurrsim.catalog.record import Catalog as Catalog
+    from hurrsim.extremes.batch import fit_samples as fit_samples
+    from hurrsim.extremes.estimates import FitStatus as FitStatus
+    from hurrsim.extremes.fitted import Fit as Fit
+    from hurrsim.extremes.fitting import fit_distribution as fit_distribution
     from hurrsim.formats.hurdat2_cache import download_hurdat2 as download_hurdat2
     from hurrsim.formats.inventory import list_data as list_data
     from hurrsim.formats.map_file import read_map as read_map
+    from hurrsim.formats.records import read_wind_record as read_wind_record
     from hurrsim.formats.sites import read_sites as read_sites
+    from hurrsim.hazard.annual import annual_maxima as annual_maxima
     from hurrsim.hazard.comparison import compare_hazard as compare_hazard
     from hurrsim.hazard.converting import convert as convert
     from hurrsim.hazard.curves import hazard_curve as hazard_curve
+    from hurrsim.hazard.fitted_curves import fit_hazard as fit_hazard
     from hurrsim.hazard.footprints import footprint as footprint
     from hurrsim.hazard.footprints import read_storm as read_storm
     from hurrsim.hazard.footprints import wind_history as wind_history
     from hurrsim.hazard.maps import hazard_map as hazard_map
     from hurrsim.hazard.peaks import peak_winds as peak_winds
     from hurrsim.hazard.peaks import peak_winds_to_file as peak_winds_to_file
+    from hurrsim.hazard.record_fits import fit_record as fit_record
     from hurrsim.hazard.study import SiteStudy as SiteStudy
     from hurrsim.hazard.study import study_sites as study_sites
     from hurrsim.model.coefficients import CoefficientSet as CoefficientSet
@@ -45,15 +53,22 @@ if TYPE_CHECKING:
 _HOMES = {
     "Catalog": "catalog.record",
     "CoefficientSet": "model.coefficients",
+    "Fit": "extremes.fitted",
+    "FitStatus": "extremes.estimates",
     "Selection": "storms.selection",
     "SiteStudy": "hazard.study",
     "WindOptions": "wind.options",
+    "annual_maxima": "hazard.annual",
     "calibrate": "calibration.fitting",
     "compare_hazard": "hazard.comparison",
     "convert": "hazard.converting",
     "download_hurdat2": "formats.hurdat2_cache",
     "ensemble_hazard": "calibration.ensemble",
     "export_map": "report.map_export",
+    "fit_distribution": "extremes.fitting",
+    "fit_hazard": "hazard.fitted_curves",
+    "fit_record": "hazard.record_fits",
+    "fit_samples": "extremes.batch",
     "footprint": "hazard.footprints",
     "hazard_curve": "hazard.curves",
     "hazard_map": "hazard.maps",
@@ -65,6 +80,7 @@ _HOMES = {
     "read_sites": "formats.sites",
     "read_storm": "hazard.footprints",
     "read_tracks": "storms.opening",
+    "read_wind_record": "formats.records",
     "select_storms": "storms.selection",
     "simulate": "storms.simulation",
     "simulate_to_file": "storms.simulation",

@@ -18,14 +18,15 @@ from hurrsim.tracks import terms
 from hurrsim.tracks.engine import build_engine
 from hurrsim.tracks.kernel import simulate_tracks
 from hurrsim.tracks.potential import deepest_deficit
-from hurrsim.tracks.state import STEP_HOURS, strength_of
+from hurrsim.tracks.state import step_velocity, strength_of
 
 _ROUNDS, _STORMS_A_ROUND = 8, 25_000
 _SEED = 2**62  # far from any that a user would choose for a catalog
 
 _DEFICITS_HPA = np.array([12.0, 25.0, 42.0, 62.0, 85.0, 108.0])
 _SMOOTHING_DEG = 2.5
-_PRIOR = 0.002  # fixes a year in a square degree; where history has fewer, it says little
+_TYPICAL_SPEED = 6.0  # m/s
+_PRIOR = 0.002  # steps a year in a square degree; where history has fewer, it says little
 
 # Each round's corrections for a shortfall by a factor of e. Together the rounds remove most of one.
 _DRIFT = 0.35  # m/s in a step, where the shortfall grows by that in a degree
@@ -37,13 +38,19 @@ _STEPS_AHEAD = 4
 
 
 class _Densities(NamedTuple):
-    """Fixes a year in each square degree: all, and those at sea that are past each of `_DEFICITS_HPA`."""
+    """Track a year in each square degree: all of it, and that at sea which is past each of `_DEFICITS_HPA`.
+
+    It is counted by length, in steps at a typical speed, since that and not time decides how many storms pass a site.
+    """
 
     anywhere: np.ndarray
     past_deficit: np.ndarray
 
 
 def _densities(lat: np.ndarray, lon: np.ndarray, deficit: np.ndarray, weight: np.ndarray) -> _Densities:
+    """`weight` is that of the step from each fix to the next, and 0 at a storm's last."""
+    speed = np.hypot(*step_velocity(lat, lon, np.roll(lat, -1), np.roll(lon, -1)))
+    weight = weight * speed / _TYPICAL_SPEED
     shape = int(NORTH - SOUTH), int(EAST - WEST)
     cell = np.ravel_multi_index(((lat - SOUTH).astype(int), (lon - WEST).astype(int)), shape, mode="clip")
     at_sea = weight * ~over_land(lat, lon)
@@ -56,14 +63,16 @@ def _densities(lat: np.ndarray, lon: np.ndarray, deficit: np.ndarray, weight: np
 def _simulated(coefficients: CoefficientSet, round_number: int) -> _Densities:
     coefficients = coefficients.changed(warming={"kelvin": 0.0})
     years = int(_STORMS_A_ROUND / coefficients.model.counts.mean)
-    fixes = simulate_tracks(build_engine(coefficients), _SEED + round_number, range(years)).fixes
-    return _densities(fixes.lat, fixes.lon, fixes.deficit, (fixes.hour % STEP_HOURS == 0) / years)
+    tracks = simulate_tracks(build_engine(coefficients), _SEED + round_number, range(years))
+    weight = np.full(len(tracks.fixes.lat), 1 / years)
+    weight[tracks.offsets[1:] - 1] = 0
+    return _densities(tracks.fixes.lat, tracks.fixes.lon, tracks.fixes.deficit, weight)
 
 
 def _observed(fitting: Fitting, satellite_weight: np.ndarray) -> _Densities:
     """The deepest storms were seldom measured before aircraft and satellites, so those years give their total."""
     motion, deficit = fitting.history.motion, fitting.history.depth.deficit
-    observed = _densities(motion.lat, motion.lon, deficit, fitting.weight)
+    observed = _densities(motion.lat, motion.lon, deficit, fitting.weight * ~fitting.history.is_last)
     deepest = deficit > _DEFICITS_HPA[-1]
     if fitting.weight[deepest].any():
         observed.past_deficit[-1] *= max(satellite_weight[deepest].sum() / fitting.weight[deepest].sum(), 1)

@@ -33,7 +33,7 @@ _THESIS = {
         "coldest_limit_k": 270.0,
         "lowest_pressure_hpa": 860.0,
     },
-    "decay": {"least_rate_per_hour": 0.005},
+    "decay": {"skewed": False, "least_rate_per_hour": 0.005},
     "ending": {"form": "limits", "least_deficit_hpa": 1.0, "longest_days": 35.0},
     "size": {
         "form": "autoregressive",
@@ -65,7 +65,7 @@ _OURS = {
     "grid": {"spacing_deg": 2.5, "interpolate": True},
     "motion": {"form": "velocity"},
     "intensity": {"form": "deepening", "coldest_limit_k": 299.0, "lowest_pressure_hpa": 865.0},
-    "decay": {"least_rate_per_hour": 0.0},
+    "decay": {"skewed": True, "least_rate_per_hour": 0.0},
     "ending": {"form": "chance"},
     "size": {"form": "departures"},
     "wind": {"diffusivity_height": 200.0},

@@ -12,7 +12,7 @@ from hurrsim.core.units import CF_UNITS
 
 FORMAT_VERSION = 1
 
-_PEAKS_PER_CHUNK = 1 << 15
+_PEAKS_PER_CHUNK = 1 << 12
 
 
 def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.ndarray, **attributes: Any) -> None:

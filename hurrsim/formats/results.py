@@ -21,8 +21,8 @@ _EXACT = ("lat", "lon", "return_period")
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    """Limits keep two decimals where they bound a speed or a depth, and not where they bound a rate."""
-    columns, decimals = {}, {} if "history" in table else _DECIMALS
+    """Limits keep two decimals where they bound a speed or a depth, and not a rate or a record of any unit."""
+    columns, decimals = {}, {} if {"history", "level"} & set(table) else _DECIMALS
     for name in table.select_dtypes("floating").columns.difference(_EXACT):
         values = table[name].to_numpy(float)
         if name in decimals:

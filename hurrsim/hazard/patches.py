@@ -160,7 +160,7 @@ def patch_hazard(
     for members in np.split(tiles.members, tiles.offsets[1:-1]):
         survey = survey_sites(Exposure(*(field[members] for field in exposure)), chain)
         descending, maxima = _largest_of_tile(survey, segments, rows, storms.years, kept, steps)
-        levels = np.float32(np.array(empirical.return_levels(descending, storms.years, periods)) / unit)
+        levels = (np.array(empirical.return_levels(descending, storms.years, periods)) / unit).astype(np.float32)
         fits = _fits(maxima / np.float32(unit), storms.years, distributions, tests=len(distributions) > 1)
         parts.append({"levels": np.moveaxis(levels, 0, -1), "on_land": survey.sites.on_land, **fits})
     return {name: np.concatenate([part[name] for part in parts])[np.argsort(tiles.members)] for name in parts[0]}

@@ -13,7 +13,7 @@ from hurrsim.extremes import empirical
 from hurrsim.extremes.empirical import Levels
 from hurrsim.formats.sites import SitesLike, as_sites
 from hurrsim.hazard.curves import checked_periods, curve_table, rows_by_period
-from hurrsim.hazard.fitted_curves import fit_hazard
+from hurrsim.hazard.fitted_curves import FittedHazard, fit_hazard
 from hurrsim.hazard.footprints import history_table
 from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sectors import labelled, storm_passes
@@ -156,9 +156,9 @@ def rows_of_site(table: pd.DataFrame, site: pd.Series) -> pd.DataFrame:
 
 def with_fitted_levels(
     curves: pd.DataFrame, study: SiteStudy, distribution: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The curves with the levels of `fit_hazard` beside them, and the table of all the candidates."""
-    keys, about, chosen, tried = ["site", "lat", "lon"], study.curves.attrs, [], []
+) -> tuple[pd.DataFrame, pd.DataFrame, list[FittedHazard]]:
+    """The curves with the levels of `fit_hazard` beside them, all the candidates, and each site's fits."""
+    keys, about, chosen, tried, fits = ["site", "lat", "lon"], study.curves.attrs, [], [], []
     for _, site in curves[keys].drop_duplicates().iterrows():
         storms, periods = rows_of_site(study.storms, site), curves.return_period.unique()
         fitted = fit_hazard(
@@ -169,6 +169,7 @@ def with_fitted_levels(
             distribution,
             first_year=study.tracks.first_year,
         )
+        fits.append(fitted)
         chosen.append(fitted.table.assign(**site))
         tried.append(fitted.candidates.assign(**site))
     own = pd.concat(chosen).rename(columns={"wind_speed": "fitted_speed"}).set_index([*keys, "return_period"])
@@ -178,4 +179,4 @@ def with_fitted_levels(
     curves, candidates = curves.copy(), pd.concat(tried, ignore_index=True)
     for name in ("passes_ks", "distribution", "fitted_speed"):
         curves.insert(curves.columns.get_loc("upper") + 1, name, levels[name].to_numpy())
-    return curves, candidates[[*keys, *candidates.columns.drop(keys)]]
+    return curves, candidates[[*keys, *candidates.columns.drop(keys)]], fits

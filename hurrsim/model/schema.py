@@ -58,6 +58,7 @@ class Intensity(Section):
 class Decay(Section):
     """Filling over land (eqs. 2.9 and 2.10), by the first row of decay.csv that holds the landfall."""
 
+    skewed: bool = entry("rates are lognormal with the table's mean and sigma if true, and otherwise normal")
     least_rate_per_hour: float = entry("a drawn rate is never below this", 0, 1)
 
 

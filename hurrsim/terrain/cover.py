@@ -40,7 +40,7 @@ def _modis_grid() -> np.ndarray:
 
 def modis_classes(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """IGBP classes from the bundled grid. The finer land mask decides where the sea, class 0, begins."""
-    cells = (((lat - land.SOUTH), (lon - land.WEST)) * np.array(_MODIS_CELLS_PER_DEGREE)).astype(int)
+    cells = (np.array([lat - land.SOUTH, lon - land.WEST]) * _MODIS_CELLS_PER_DEGREE).astype(int)
     grid = _modis_grid()
     return grid.flat[np.ravel_multi_index(tuple(cells), grid.shape, mode="clip")] * land.over_land(lat, lon)
 

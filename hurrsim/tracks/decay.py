@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hurrsim.core.compiling import formula
 from hurrsim.terrain.land import LandMask, is_land
-from hurrsim.tracks.engine import Regions
+from hurrsim.tracks.engine import Regions, Rules
 from hurrsim.tracks.state import STEP_HOURS, Motion
 
 
@@ -45,10 +45,14 @@ def region_of(regions: Regions, lat: float, lon: float) -> int:
 
 
 @formula
-def filling_after(regions: Regions, row: int, landfall_deficit_hpa: float, noise: float, least: float) -> Filling:
+def filling_after(regions: Regions, rules: Rules, row: int, landfall_deficit_hpa: float, noise: float) -> Filling:
     """Eq. 2.10, with a floor: as printed, the rate is often negative."""
-    rate = regions.a0[row] + regions.a1[row] * landfall_deficit_hpa + regions.sigma[row] * noise
-    return Filling(max(rate, least), regions.background_hpa[row])
+    mean = regions.a0[row] + regions.a1[row] * landfall_deficit_hpa
+    rate = mean + regions.sigma[row] * noise
+    if rules.skewed_decay and mean > 0.0:
+        variance = math.log(1.0 + (regions.sigma[row] / mean) ** 2)
+        rate = mean * math.exp(math.sqrt(variance) * noise - 0.5 * variance)
+    return Filling(max(rate, rules.least_decay_rate), regions.background_hpa[row])
 
 
 @formula

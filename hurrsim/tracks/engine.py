@@ -82,6 +82,7 @@ class Rules(NamedTuple):
     speed_limit: float
     lowest_redrawn_speed: float
     uses_deepening: bool
+    skewed_decay: bool
     least_decay_rate: float
     ends_by_chance: bool
     least_deficit: float
@@ -151,6 +152,7 @@ def build_engine(coefficients: CoefficientSet) -> Engine:
         speed_limit=model.motion.speed_limit,
         lowest_redrawn_speed=model.motion.lowest_redrawn_speed,
         uses_deepening=model.intensity.form == "deepening",
+        skewed_decay=model.decay.skewed,
         least_decay_rate=model.decay.least_rate_per_hour,
         ends_by_chance=model.ending.form == "chance",
         least_deficit=model.ending.least_deficit_hpa,

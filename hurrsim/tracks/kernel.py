@@ -76,7 +76,7 @@ def _cross_land(
         if ashore and not was_ashore:
             lat, lon = decay.position_at(start, end, hour + 0.5)
             region = decay.region_of(engine.regions, lat, lon)
-            filling = decay.filling_after(engine.regions, region, deficit, noise, engine.rules.least_decay_rate)
+            filling = decay.filling_after(engine.regions, engine.rules, region, deficit, noise)
             if landfall_hour == 0:
                 landfall_hour, landfall_deficit = hour, deficit
         deficit = decay.decayed_deficit(deficit, filling, 1.0) if ashore else deficit * sea_growth

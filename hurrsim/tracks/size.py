@@ -36,11 +36,12 @@ class SizeModel(NamedTuple):
 
 
 def _finely(coefficients: CoefficientSet, name: str) -> np.ndarray:
-    table, columns = coefficients.tables.get(name), COLUMNS[name][1:]
-    rows = np.zeros(0 if table is None else len(_DEFICITS), [(column, float) for column in columns])
-    for column in columns if table is not None else ():
-        rows[column] = np.interp(_DEFICITS, table.deficit_hpa, table[column])
-    return rows
+    record = np.dtype([(column, float) for column in COLUMNS[name][1:]])
+    if name not in coefficients.tables:
+        return np.empty(0, record)
+    table = coefficients.tables[name]
+    columns = [np.interp(_DEFICITS, table.deficit_hpa, table[column]) for column in COLUMNS[name][1:]]
+    return np.column_stack(columns).view(record)[:, 0]
 
 
 def size_model(coefficients: CoefficientSet) -> SizeModel:
@@ -125,7 +126,7 @@ def b_terms(deficit: Real, lat: Real, radius: Real, last_radius: Real, last: Rea
 @inlined
 def _regressed(
     row: np.ndarray, terms: Terms, least: float, greatest: float, stream: np.uint64, purpose: int, step: int
-) -> float:
+) -> Real:
     """`row` holds the terms' coefficients and then the spread. A value below the least is drawn again."""
     mean = value = 0.0
     for term in range(len(terms)):

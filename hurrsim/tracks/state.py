@@ -65,7 +65,7 @@ class Clock(NamedTuple):
 
 
 @formula
-def strength_of(deficit: float) -> float:
+def strength_of(deficit: Real) -> Real:
     return np.log(deficit + STRENGTH_OFFSET_HPA)
 
 

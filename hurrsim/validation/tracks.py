@@ -23,6 +23,7 @@ from hurrsim.core.execution import Progress
 from hurrsim.extremes.empirical import poisson_band
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms, read_tracks
+from hurrsim.tracks.state import Real
 from hurrsim.validation.mileposts import US, mileposts
 from hurrsim.validation.tally import PRESSURES, Tally, tally
 
@@ -65,7 +66,7 @@ def _deviation(moments: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(moments[2] / np.maximum(moments[0], 1) - _mean(moments) ** 2, 0))
 
 
-def _banded(value: np.ndarray, error: np.ndarray) -> dict[str, np.ndarray]:
+def _banded(value: Real, error: Real) -> dict[str, Real]:
     return {"history": value, "lower": value - _Z * error, "upper": value + _Z * error}
 
 

@@ -124,4 +124,9 @@ def eyewall_points(catalog: Catalog) -> Points:
 
 
 def max_wind(catalog: Catalog, coefficients: Wind) -> np.ndarray:
-    return np.minimum(sustained_wind(eyewall_points(catalog), coefficients, highest=True), np.float32(199))
+    """The motion changes at a fix, and the faster of the two gives the higher wind."""
+    points, first = eyewall_points(catalog), catalog.offsets[:-1]
+    before = np.roll(points.motion, 1)
+    before[first] = 0
+    points = points._replace(motion=np.maximum(points.motion, before))
+    return np.minimum(sustained_wind(points, coefficients, highest=True), np.float32(199))

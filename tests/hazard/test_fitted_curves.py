@@ -4,8 +4,7 @@ from scipy import stats
 
 from hurrsim import HurrsimWarning, InputError
 from hurrsim.hazard.fitted_curves import fit_hazard
-from hurrsim.report.figures import new_figure
-from hurrsim.report.fitted_hazard_plot import add_exceedance_curves, add_fitted_levels
+from hurrsim.report.fitted_hazard_plot import plot_exceedance
 
 YEARS = 100_000
 PEAKS = stats.weibull_min(1.8, scale=22)
@@ -72,9 +71,6 @@ def test_calendar_years_need_their_first():
 
 
 def test_the_plots_draw_the_fits(coastal):
-    levels, curves = new_figure().subplots(1, 2)
-    add_fitted_levels(levels, coastal, color="red")
-    add_exceedance_curves(curves, coastal)
-    assert levels.lines[0].get_ydata().tolist() == coastal.table.wind_speed.tolist()
+    (curves,) = plot_exceedance(coastal, "wind").axes
     fitted, counted = (line.get_ydata() for line in curves.lines[:2])
     np.testing.assert_allclose(fitted, counted, atol=0.02)

@@ -150,7 +150,11 @@ def hazard(
                     study.curves if study else hurrsim.hazard_curve(places, storms, progress=progress, **windy)
                 )
         if study and fit:
-            curves, extra["fits.csv"] = with_fitted_levels(curves, study, distribution or "best")
+            curves, extra["fits.csv"], fits = with_fitted_levels(curves, study, distribution or "best")
+            for number, fitted in enumerate(fits[:MOST_REPORTED_SITES] if folder else (), start=1):
+                from hurrsim.report.fitted_hazard_plot import plot_exceedance
+
+                extra[f"fitted_curves_{number}.png"] = plot_exceedance(fitted, str(wind))
         if folder:
             from hurrsim.report.folders import write_results
             from hurrsim.report.site_report import site_results
