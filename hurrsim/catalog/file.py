@@ -81,7 +81,17 @@ def _define(dataset: netCDF4.Dataset, layout: Layout) -> None:
     )
     for name in MEASURES:
         dtype, scale = ("i2", {"scale_factor": packing.RESOLUTION[name]}) if layout.packed else ("f4", {})
-        netcdf.add_variable(dataset, _STORED_AS.get(name, name), dtype, ("obs",), **_DESCRIPTIONS[name], **scale)
+        # Two-byte values are mostly noise: compressing them all would add a third to the time of a simulation.
+        compressed = not layout.packed or name == "max_wind"
+        netcdf.add_variable(
+            dataset,
+            _STORED_AS.get(name, name),
+            dtype,
+            ("obs",),
+            compressed=compressed,
+            **_DESCRIPTIONS[name],
+            **scale,
+        )
     for name in ("over_land", "filled") if layout.has_filled else ("over_land",):
         netcdf.add_variable(dataset, name, "i1", ("obs",), **_DESCRIPTIONS[name])
     if layout.has_radii:

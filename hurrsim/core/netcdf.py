@@ -115,13 +115,26 @@ def writing(path: PathLike, attributes: Mapping[str, Any]) -> Iterator[netCDF4.D
 
 
 def add_variable(
-    dataset: netCDF4.Dataset, name: str, dtype: Any, dimensions: tuple[str, ...], **attributes: Any
+    dataset: netCDF4.Dataset,
+    name: str,
+    dtype: Any,
+    dimensions: tuple[str, ...],
+    *,
+    compressed: bool = True,
+    **attributes: Any,
 ) -> netCDF4.Variable:
-    """A compressed variable for values that are written as they are given, from first to last."""
+    """A variable for values that are written as they are given, from first to last. Either way it has checksums."""
     sizes = [dataset.dimensions[dimension] for dimension in dimensions]
-    chunks = [1 << 16 if size.isunlimited() else len(size) for size in sizes]
+    chunks = [1 << (16 if compressed else 14) if size.isunlimited() else len(size) for size in sizes]
     variable = dataset.createVariable(
-        name, dtype, dimensions, compression="zlib", complevel=1, chunksizes=chunks, fill_value=False
+        name,
+        dtype,
+        dimensions,
+        compression="zlib" if compressed else None,
+        complevel=1,
+        fletcher32=not compressed,
+        chunksizes=chunks,
+        fill_value=False,
     )
     variable.set_var_chunk_cache(size=1 << 20)
     variable.setncatts(attributes)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, maximum_filter
 
 from hurrsim.core.bundled import bundled
 from hurrsim.core.compiling import compiled, formula
@@ -14,7 +14,9 @@ from hurrsim.core.geodesy import EARTH_RADIUS
 SOUTH, NORTH, WEST, EAST = 0, 72, -112, 16
 CELLS_PER_DEGREE = 120
 
-_SEA, _LAND, _COAST = 0, 1, 2
+_OPEN_SEA, _SEA, _LAND, _COAST = range(4)
+_OPEN_SQUARES = 8  # open sea has no land within so many squares
+OPEN_SEA_DEG = 2.0  # which is at least this far
 _SQUARE_BITS = 5  # a square is 32 cells wide
 
 
@@ -38,6 +40,7 @@ def land_mask() -> LandMask:
         bits = archive["land"]
     words = bits.view(np.uint32).reshape(len(bits) >> _SQUARE_BITS, 1 << _SQUARE_BITS, -1)
     squares = np.select([words.max(axis=1) == 0, words.min(axis=1) == 0xFFFFFFFF], [_SEA, _LAND], _COAST)
+    squares[maximum_filter(squares, 2 * _OPEN_SQUARES + 1) == _SEA] = _OPEN_SEA
     return LandMask(bits, squares.astype(np.uint8))
 
 
@@ -51,6 +54,17 @@ def is_land(mask: LandMask, lat: float, lon: float) -> bool:
     if square != _COAST:
         return square == _LAND
     return (mask.bits[row, column >> 3] >> (column & 7)) & 1 == 1
+
+
+@formula
+def is_open_sea(mask: LandMask, lat: float, lon: float) -> bool:
+    """Whether no land lies within OPEN_SEA_DEG to the north, south, east or west of a point inside the mask."""
+    row, column = int((lat - SOUTH) * CELLS_PER_DEGREE), int((lon - WEST) * CELLS_PER_DEGREE)
+    return (
+        SOUTH <= lat < NORTH
+        and WEST <= lon < EAST
+        and mask.squares[row >> _SQUARE_BITS, column >> _SQUARE_BITS] == _OPEN_SEA
+    )
 
 
 @formula
@@ -80,7 +94,7 @@ def over_land(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 def near_land(lat: np.ndarray, lon: np.ndarray, distance_km: float) -> np.ndarray:
     """Whether any land lies within about that distance, to the nearest quarter of a degree."""
     degrees = (1 << _SQUARE_BITS) / CELLS_PER_DEGREE
-    squares = distance_transform_edt(land_mask().squares == _SEA, sampling=(1.0, 0.9))  # as at 25N
+    squares = distance_transform_edt(land_mask().squares <= _SEA, sampling=(1.0, 0.9))  # as at 25N
     row = np.clip((lat - SOUTH) / degrees, 0, squares.shape[0] - 1).astype(int)
     column = np.clip((lon - WEST) / degrees, 0, squares.shape[1] - 1).astype(int)
     return squares[row, column] * np.radians(degrees) * EARTH_RADIUS <= 1000 * distance_km

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from hurrsim.core.compiling import formula
-from hurrsim.terrain.land import LandMask, is_land
+from hurrsim.terrain.land import OPEN_SEA_DEG, LandMask, is_land, is_open_sea
 from hurrsim.tracks.engine import Regions, Rules
 from hurrsim.tracks.state import STEP_HOURS, Motion
 
@@ -28,6 +28,10 @@ def position_at(start: Motion, end: Motion, hours: float) -> tuple[float, float]
 @formula
 def hours_over_land(land: LandMask, start: Motion, end: Motion) -> int:
     """Bit h is set if the centre is over land in the middle of the step's hour h."""
+    if max(abs(end.lat - start.lat), abs(end.lon - start.lon)) < OPEN_SEA_DEG and is_open_sea(
+        land, start.lat, start.lon
+    ):
+        return 0
     hours = 0
     for hour in range(STEP_HOURS):
         lat, lon = position_at(start, end, hour + 0.5)

@@ -50,7 +50,7 @@ def tabulate_potential(settings: Intensity) -> Potential:
     moisture = (1.0 - settings.relative_humidity) * saturation_pressure_hpa(_TEMPERATURES)
     return Potential(
         moisture=moisture,
-        span=deficit_limit(_TEMPERATURES) + moisture,
+        span=deficit_limit(_TEMPERATURES) + moisture if settings.form == "relative" else np.empty(0),
         deepest=deficit_limit(np.maximum(_TEMPERATURES, settings.coldest_limit_k)),
     )
 

@@ -71,7 +71,9 @@ def strength_of(deficit: Real) -> Real:
 
 @formula
 def log_relative_intensity(potential: Potential, deficit: float, sst: float) -> float:
-    """Eq. 2.5."""
+    """Eq. 2.5, or 0 for a model that has no use for it."""
+    if not len(potential.span):
+        return 0.0
     return math.log((deficit + at_temperature(potential.moisture, sst)) / at_temperature(potential.span, sst))
 
 

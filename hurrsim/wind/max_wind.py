@@ -10,12 +10,13 @@ from hurrsim.core.compiling import compiled_in_place
 from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_ROTATION
 from hurrsim.core.lane_math import log2
 from hurrsim.core.lanes import WIDE, load_wide, store, where
+from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.model.schema import Wind
 from hurrsim.terrain.land import over_land
 from hurrsim.wind import fast_chain
 from hurrsim.wind.chain import make_chain
 from hurrsim.wind.options import OPEN_TERRAIN_ROUGHNESS, WindOptions
-from hurrsim.wind.segments import forward_speed, split_into_segments
+from hurrsim.wind.segments import forward_speed_of
 from hurrsim.wind.surface import Instants, empty_instants, evaluate_instants
 
 # The surface wind peaks at or inside Rmax, where the boundary layer is shallower.
@@ -110,16 +111,10 @@ def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
 
 def eyewall_points(catalog: Catalog) -> Points:
     """At Rmax, to the right of the track."""
-    segments = split_into_segments(catalog)
-    size, coriolis = segments.radius_max_wind, 2 * EARTH_ROTATION * np.maximum(segments.position[2], 0.01)
+    deficit, size = 100 * (AMBIENT_PRESSURE_HPA - catalog.central_pressure_hpa), 1000 * catalog.radius_max_wind_km
+    coriolis = 2 * EARTH_ROTATION * np.maximum(np.sin(catalog.lat * np.float32(np.pi / 180)), 0.01)
     return Points(
-        segments.deficit,
-        size,
-        segments.holland_b,
-        size,
-        forward_speed(segments),
-        coriolis,
-        _eyewall_on_water(catalog),
+        deficit, size, catalog.holland_b, size, forward_speed_of(catalog), coriolis, _eyewall_on_water(catalog)
     )
 
 

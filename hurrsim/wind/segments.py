@@ -37,27 +37,47 @@ def _to_next(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return change
 
 
+def _seconds_to_next(catalog: Catalog) -> np.ndarray:
+    return _to_next(catalog.time.astype("datetime64[s]", copy=False).view(np.int64), catalog.offsets).astype(
+        np.float32
+    )
+
+
 def split_into_segments(catalog: Catalog) -> Segments:
     offsets = np.asarray(catalog.offsets, np.int64)
     position = unit_vectors(np.asarray(catalog.lat, np.float32), np.asarray(catalog.lon, np.float32))
     half = 0.5 * _to_next(position, offsets)
-    seconds = _to_next(catalog.time.astype("datetime64[s]", copy=False).view(np.int64), offsets)
     return Segments(
         offsets=offsets,
         storm=storm_of_fix(catalog),
         position=position,
         middle=np.pad(position + half, ((0, 0), (0, WIDTH)), constant_values=9.0),
         half_chord=np.pad(np.sqrt((half * half).sum(axis=0)), (0, WIDTH)),
-        seconds=seconds.astype(np.float32),
+        seconds=_seconds_to_next(catalog),
         deficit=100 * (AMBIENT_PRESSURE_HPA - np.asarray(catalog.central_pressure_hpa, np.float32)),
         radius_max_wind=1000 * np.asarray(catalog.radius_max_wind_km, np.float32),
         holland_b=np.array(catalog.holland_b, np.float32),
     )
 
 
-def forward_speed(segments: Segments) -> np.ndarray:
-    """In m/s, from each fix to the next; at a storm's last fix, from the one before."""
-    speed = 2 * EARTH_RADIUS * segments.half_chord[:-WIDTH] / np.maximum(segments.seconds, 1)
-    last = segments.offsets[1:][np.diff(segments.offsets) > 1] - 1
+def _speeds(half_chord: np.ndarray, seconds: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    speed = 2 * EARTH_RADIUS * half_chord / np.maximum(seconds, 1)
+    last = offsets[1:][np.diff(offsets) > 1] - 1
     speed[last] = speed[last - 1]
     return speed
+
+
+def forward_speed(segments: Segments) -> np.ndarray:
+    """In m/s, from each fix to the next; at a storm's last fix, from the one before."""
+    return _speeds(segments.half_chord[:-WIDTH], segments.seconds, segments.offsets)
+
+
+def forward_speed_of(catalog: Catalog) -> np.ndarray:
+    """The same to a few parts in a thousand, for less work where there are no segments."""
+    north, east = (
+        _to_next(np.asarray(degrees, np.float32), catalog.offsets) for degrees in (catalog.lat, catalog.lon)
+    )
+    east -= 360 * np.rint(east / 360)
+    east *= np.cos((catalog.lat + 0.5 * north) * np.float32(np.pi / 180))
+    half_chord = np.sqrt(north * north + east * east) * np.float32(np.pi / 360)
+    return _speeds(half_chord, _seconds_to_next(catalog), catalog.offsets)
