@@ -1,4 +1,4 @@
-"""Elementary functions on lanes, as polynomials good to about one part in 100,000."""
+"""Elementary functions on lanes, as polynomials good to about one part in 100,000; the `quick` ones, in 10,000."""
 
 import math
 from collections.abc import Callable
@@ -31,6 +31,8 @@ def _on_unit_interval(function: Callable[[np.ndarray], np.ndarray], degree: int)
 
 _EXP2 = _on_unit_interval(np.exp2, 4)
 _LOG2 = _on_unit_interval(lambda x: np.log2(1.0 + x), 6)
+_QUICK_EXP2 = _on_unit_interval(np.exp2, 3)
+_QUICK_LOG2 = _on_unit_interval(lambda x: np.log2(1.0 + x), 4)
 _ARCTAN = _on_unit_interval(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 5)
 
 
@@ -50,6 +52,19 @@ def exp2(x: Lanes) -> Lanes:
 def log2(x: Lanes) -> Lanes:
     """The binary logarithm of a positive x."""
     return exponent(x) + polynomial(mantissa(x) - 1.0, _LOG2)
+
+
+@inlined
+def quick_exp2(x: Lanes) -> Lanes:
+    whole, (a, b, c, d) = floor(x), _QUICK_EXP2
+    part = x - whole
+    return times_power_of_two(a + part * (b + part * (c + part * d)), whole)
+
+
+@inlined
+def quick_log2(x: Lanes) -> Lanes:
+    part, (a, b, c, d, e) = mantissa(x) - 1.0, _QUICK_LOG2
+    return (exponent(x) + a) + part * (b + part * (c + part * (d + part * e)))
 
 
 @inlined

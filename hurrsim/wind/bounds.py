@@ -4,7 +4,7 @@ import numpy as np
 
 from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
-from hurrsim.core.lane_math import log2
+from hurrsim.core.lane_math import quick_log2
 from hurrsim.core.lanes import (
     WIDE,
     Lanes,
@@ -27,7 +27,7 @@ from hurrsim.wind.segments import Segments
 from hurrsim.wind.thresholds import Thresholds, is_past
 from hurrsim.wind.tiles import Tiles
 
-_SLACK = 1.001  # for the rounding of float32 and of the polynomials
+_SLACK = 1.002  # for the rounding of float32 and of the polynomials
 
 
 @inlined
@@ -44,8 +44,8 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
     nearest = maximum(apart - spread_of_sites, CENTRE_RADIUS)
     farthest = maximum((apart + spread_of_sites) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 20.0), CENTRE_RADIUS)
     size, holland_b = load_wide(path.log2_size, step), load_wide(path.holland_b, step)
-    within = size - log2(nearest)
-    _, profile = fast_chain.pressure_profile(maximum(minimum(within, 0.0), size - log2(farthest)), holland_b)
+    within = size - quick_log2(nearest)
+    _, profile = fast_chain.pressure_profile(maximum(minimum(within, 0.0), size - quick_log2(farthest)), holland_b)
     right_x, right_y, right_z = (
         load_wide(path.right_x, step),
         load_wide(path.right_y, step),
@@ -82,7 +82,9 @@ def useful_steps(
 
 
 @inlined
-def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: float) -> tuple[np.float32, np.float32]:
+def strongest_aloft(
+    path: Path, count: int, tiles: Tiles, tile: int, reach: float
+) -> tuple[np.float32, np.float32]:
     """The highest ceilings of the gradient wind and of the stability's square, over the steps in reach."""
     strongest = most_stable = spread_wide(-1.0)
     for step in range(0, count, WIDE):
@@ -93,10 +95,14 @@ def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: floa
 
 
 @compiled_in_place
-def _rank(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, ceilings: np.ndarray) -> None:
+def _rank(
+    tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, ceilings: np.ndarray
+) -> None:
     for visit in range(len(visits.fix)):
         count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
-        ceilings[0, visit], ceilings[1, visit] = strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
+        ceilings[0, visit], ceilings[1, visit] = strongest_aloft(
+            path, count, tiles, visits.tile[visit], chain.reach
+        )
 
 
 def visit_ceilings(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, steps: int) -> np.ndarray:

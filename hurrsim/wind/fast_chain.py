@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.core.compiling import inlined
-from hurrsim.core.lane_math import LN2, LOG2_E, arctan, clip, exp2, log2
+from hurrsim.core.lane_math import LN2, LOG2_E, arctan, clip, quick_exp2, quick_log2
 from hurrsim.core.lanes import Lanes, absolute, maximum, minimum, sqrt, where
 from hurrsim.terrain.exposure import FULL_FETCH
 from hurrsim.wind.boundary_layer import (
@@ -96,8 +96,8 @@ def fold(chain: Chain, roughest: float) -> Folded:
 @inlined
 def pressure_profile(log2_nearness: Lanes, holland_b: Lanes) -> tuple[Lanes, Lanes]:
     """q = (Rmax / r) ** B and q exp(-q), from log2(Rmax / r). Past q = 64 the second is nothing in any case."""
-    ratio = exp2(minimum(holland_b * log2_nearness, 6.0))
-    return ratio, ratio * exp2(ratio * -LOG2_E)
+    ratio = quick_exp2(minimum(holland_b * log2_nearness, 6.0))
+    return ratio, ratio * quick_exp2(ratio * -LOG2_E)
 
 
 @inlined
@@ -110,7 +110,7 @@ def gradient_wind(
     coriolis: Lanes,
 ) -> tuple[Lanes, Lanes]:
     """`gradient.gradient_wind` and the square of `inertial_stability`. `log_slope` is B (q - 1)."""
-    half_motion = 0.5 * (motion - coriolis * radius)
+    half_motion = 0.5 * motion - (0.5 * coriolis) * radius
     root = sqrt(half_motion * half_motion + pressure_term)
     speed = half_motion + root
     slope = (pressure_term * log_slope * inverse_radius - coriolis * speed) / maximum(root + root, 1e-6)
@@ -178,15 +178,15 @@ def equilibrium_wind(
     """`chain.equilibrium_wind`. Near the ground intensity barely depends on the hourly mean: a guess serves."""
     if folded.uses_wmo:
         return mean * wmo_factor
-    depth_at_mean, log2_base = coriolis * (2.5 * folded.height) / mean, log2(0.538 + 0.09 * logarithm)
+    depth_at_mean, log2_base = coriolis * (2.5 * folded.height) / mean, quick_log2(0.538 + 0.09 * logarithm)
     depth, intensity = depth_at_mean * (logarithm + 0.96 * folded.mean_peak), mean
     for _ in range(folded.rounds):
         eta = maximum(1.0 - 6.0 * depth, 0.0)
         power = eta * eta
         for _ in range(3):
             power = power * power
-        scale = logarithm * (1.0 + 0.156 * (logarithm - LN2 * log2(minimum(depth, 1.0))))
-        intensity = 3.0 * eta * exp2(power * log2_base) / scale
+        scale = logarithm * (1.0 + 0.156 * (logarithm - LN2 * quick_log2(minimum(depth, 1.0))))
+        intensity = 3.0 * eta * quick_exp2(power * log2_base) / scale
         depth = depth_at_mean * logarithm * (1.0 + folded.mean_peak * intensity)
     return mean * (1.0 + folded.gust_peak * intensity) / (1.0 + folded.mean_peak * intensity)
 
@@ -198,14 +198,14 @@ def transitional_wind(
     """`fetch.transitional_wind`."""
     rough, smooth = SMOOTH_TO_ROUGH, ROUGH_TO_SMOOTH
     roughens = upwind.logarithm > local.logarithm
-    log2_rossby = log2(local.friction / (coriolis * folded.height)) + LOG2_E * local.logarithm
-    log2_contrast = log2(maximum(absolute(upwind.logarithm - local.logarithm), 1e-10))
+    log2_rossby = quick_log2(local.friction / (coriolis * folded.height)) + LOG2_E * local.logarithm
+    log2_contrast = quick_log2(maximum(absolute(upwind.logarithm - local.logarithm), 1e-10))
     log2_size = log2_contrast - where(roughens, rough.rossby_power, smooth.rossby_power) * log2_rossby
-    size = exp2(where(roughens, rough.power, smooth.power) * minimum(log2_size, math.log2(LARGEST_CHANGE)))
+    size = quick_exp2(where(roughens, rough.power, smooth.power) * minimum(log2_size, math.log2(LARGEST_CHANGE)))
     strength = where(roughens, folded.roughening_scale, folded.smoothing_scale) * size
     quadratic = where(roughens, rough.quadratic, smooth.quadratic)
     linear = where(roughens, rough.linear, smooth.linear)
-    x = log2(FETCH_ORIGIN + exp2(progress * (FULL_LOGARITHM * LOG2_E))) * math.log10(2.0)
+    x = quick_log2(FETCH_ORIGIN + quick_exp2(progress * (FULL_LOGARITHM * LOG2_E))) * math.log10(2.0)
     first, end = _LOG_SHORTEST_FETCH, _LOG_FULL_FETCH
     factor = 1.0 + strength * (x - end) * (quadratic * (x + end) + linear)
     first_factor = 1.0 + strength * (first - end) * (quadratic * (first + end) + linear)

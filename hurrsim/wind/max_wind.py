@@ -8,7 +8,7 @@ import numpy as np
 from hurrsim.catalog.record import Catalog
 from hurrsim.core.compiling import compiled_in_place
 from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_ROTATION
-from hurrsim.core.lane_math import log2
+from hurrsim.core.lane_math import quick_log2
 from hurrsim.core.lanes import WIDE, load_wide, store, where
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.model.schema import Wind
@@ -57,7 +57,7 @@ def _highest(
                 inverse, coriolis = 1.0 / radius, load_wide(points.coriolis, start + at)
                 scale = load_wide(points.deficit, start + at) * holland_b * (1.0 / air_density)
                 ratio, profile = fast_chain.pressure_profile(
-                    log2(load_wide(points.radius_max_wind, start + at) * inverse), holland_b
+                    quick_log2(load_wide(points.radius_max_wind, start + at) * inverse), holland_b
                 )
                 gradient, stability_squared = fast_chain.gradient_wind(
                     scale * profile,

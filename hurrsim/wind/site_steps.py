@@ -7,7 +7,7 @@ import numpy as np
 
 from hurrsim.core.compiling import inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
-from hurrsim.core.lane_math import bearing, log2
+from hurrsim.core.lane_math import bearing, quick_log2
 from hurrsim.core.lanes import (
     WIDE,
     WIDTH,
@@ -74,10 +74,10 @@ def follow_aloft(
             + y * load_wide(path.right_y, step)
             + z * load_wide(path.right_z, step)
         )
-        motion = rightward * (EARTH_RADIUS + square * (EARTH_RADIUS / 6.0)) * inverse_radius
+        motion = rightward * (inverse_radius * EARTH_RADIUS)  # taking the sine of the arc as the arc
         holland_b, scale = load_wide(path.holland_b, step), load_wide(path.pressure_scale, step)
         ratio, profile = fast_chain.pressure_profile(
-            load_wide(path.log2_size, step) - 0.5 * log2(radius_squared), holland_b
+            load_wide(path.log2_size, step) - 0.5 * quick_log2(radius_squared), holland_b
         )
         gradient, stability_squared = fast_chain.gradient_wind(
             scale * profile, holland_b * (ratio - 1.0), motion, radius, inverse_radius, coriolis

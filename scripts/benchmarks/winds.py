@@ -3,6 +3,7 @@
 import dataclasses
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,12 @@ def _peaks_in_memory(catalog: hurrsim.Catalog, wind: hurrsim.WindOptions) -> flo
     return cpu_seconds(lambda: list(find_peaks(survey, split_into_segments(catalog), tiles, floors)))
 
 
+def _rates(what: str, rate: float, peer_rate: float | None) -> Iterator[Row]:
+    yield what, rate / 1e6, "million site-steps/s"
+    if peer_rate:
+        yield f"{what}, against CLIMADA", rate / peer_rate, "times"
+
+
 def measure(peer: object) -> Iterator[Row]:
     catalog, sites = hurrsim.simulate(1000), florida_sites()
     count, peer_rate = site_steps(sites, catalog), climada_wind_rate(peer) if peer else None
@@ -32,15 +39,30 @@ def measure(peer: object) -> Iterator[Row]:
         seconds = {
             "every peak, open terrain": _peaks_in_memory(catalog, WIND),
             "every peak, land cover": _peaks_in_memory(catalog, dataclasses.replace(WIND, terrain="landcover")),
-            "every peak, with the survey and the file": cpu_seconds(lambda: hurrsim.peak_winds_to_file(file, sites, catalog, wind=WIND, workers=1)),
-            "hazard curves": cpu_seconds(lambda: hurrsim.hazard_curve(sites, catalog, return_periods=[10, 100], wind=WIND, workers=1)),
+            "every peak, with the survey and the file": cpu_seconds(
+                lambda: hurrsim.peak_winds_to_file(file, sites, catalog, wind=WIND, workers=1)
+            ),
         }
         for what, taken in seconds.items():
-            yield what, count / taken / 1e6, "million site-steps/s"
-            if peer_rate:
-                yield f"{what}, against CLIMADA", count / taken / peer_rate, "times"
+            yield from _rates(what, count / taken, peer_rate)
+        # Ten times the years cover ten times the site-steps, to within the sampling of the first thousand.
+        longer = hurrsim.simulate(10_000)
+        for terrain in ("open", "landcover"):
+            wind = dataclasses.replace(WIND, terrain=terrain)
+            taken = cpu_seconds(
+                partial(hurrsim.hazard_curve, sites, longer, return_periods=[10, 700], wind=wind, workers=1), 1
+            )
+            yield from _rates(f"hazard curves, {terrain}", 10 * count / taken, peer_rate)
         sites.to_csv(Path(folder, "sites.csv"), index=False)
         job = "hazard", "--sites", Path(folder, "sites.csv"), "--years", 20_000, "--format", "csv", "--workers"
-        yield "hazard at these sites, two workers against one", command(*job, 1).seconds / command(*job, 2).seconds, "times"
-    yield "hazard --site 32.72,-79.89", min(command("hazard", "--site", "32.72,-79.89").seconds for _ in range(2)), "s"
+        yield (
+            "hazard at these sites, two workers against one",
+            command(*job, 1).seconds / command(*job, 2).seconds,
+            "times",
+        )
+    yield (
+        "hazard --site 32.72,-79.89",
+        min(command("hazard", "--site", "32.72,-79.89").seconds for _ in range(2)),
+        "s",
+    )
     yield "--help", command("--help").seconds, "s"
