@@ -12,12 +12,14 @@ from hurrsim.core.version import __version__
 if TYPE_CHECKING:
     from hurrsim.calibration.ensemble import ensemble_hazard as ensemble_hazard
     from hurrsim.calibration.fitting import calibrate as calibrate
+    from hurrsim.calibration.rain import calibrate_rain as calibrate_rain
     from hurrsim.catalog.file import write_catalog as write_catalog
     from hurrsim.catalog.record import Catalog as Catalog
     from hurrsim.extremes.batch import fit_samples as fit_samples
     from hurrsim.extremes.estimates import FitStatus as FitStatus
     from hurrsim.extremes.fitted import Fit as Fit
     from hurrsim.extremes.fitting import fit_distribution as fit_distribution
+    from hurrsim.formats.catchments import read_catchments as read_catchments
     from hurrsim.formats.hurdat2_cache import download_hurdat2 as download_hurdat2
     from hurrsim.formats.inventory import list_data as list_data
     from hurrsim.formats.map_file import read_map as read_map
@@ -34,17 +36,25 @@ if TYPE_CHECKING:
     from hurrsim.hazard.maps import hazard_map as hazard_map
     from hurrsim.hazard.peaks import peak_winds as peak_winds
     from hurrsim.hazard.peaks import peak_winds_to_file as peak_winds_to_file
+    from hurrsim.hazard.rain_curves import rain_curve as rain_curve
+    from hurrsim.hazard.rain_joint import joint_return_periods as joint_return_periods
+    from hurrsim.hazard.rain_joint import wind_and_rain as wind_and_rain
+    from hurrsim.hazard.rain_storm import kraft_rain as kraft_rain
+    from hurrsim.hazard.rain_storm import storm_rain as storm_rain
+    from hurrsim.hazard.rain_storm import trap_rain as trap_rain
     from hurrsim.hazard.record_fits import fit_record as fit_record
     from hurrsim.hazard.study import SiteStudy as SiteStudy
     from hurrsim.hazard.study import study_sites as study_sites
     from hurrsim.model.coefficients import CoefficientSet as CoefficientSet
     from hurrsim.model.coefficients import load_coefficients as load_coefficients
+    from hurrsim.model.rain import RainCoefficients as RainCoefficients
     from hurrsim.report.map_export import export_map as export_map
     from hurrsim.storms.opening import read_tracks as read_tracks
     from hurrsim.storms.selection import Selection as Selection
     from hurrsim.storms.selection import select_storms as select_storms
     from hurrsim.storms.simulation import simulate as simulate
     from hurrsim.storms.simulation import simulate_to_file as simulate_to_file
+    from hurrsim.validation.rain import validate_rain as validate_rain
     from hurrsim.validation.tracks import validate_tracks as validate_tracks
     from hurrsim.validation.winds import validate_winds as validate_winds
     from hurrsim.wind.options import WindOptions as WindOptions
@@ -55,11 +65,13 @@ _HOMES = {
     "CoefficientSet": "model.coefficients",
     "Fit": "extremes.fitted",
     "FitStatus": "extremes.estimates",
+    "RainCoefficients": "model.rain",
     "Selection": "storms.selection",
     "SiteStudy": "hazard.study",
     "WindOptions": "wind.options",
     "annual_maxima": "hazard.annual",
     "calibrate": "calibration.fitting",
+    "calibrate_rain": "calibration.rain",
     "compare_hazard": "hazard.comparison",
     "convert": "hazard.converting",
     "download_hurdat2": "formats.hurdat2_cache",
@@ -72,10 +84,14 @@ _HOMES = {
     "footprint": "hazard.footprints",
     "hazard_curve": "hazard.curves",
     "hazard_map": "hazard.maps",
+    "joint_return_periods": "hazard.rain_joint",
+    "kraft_rain": "hazard.rain_storm",
     "list_data": "formats.inventory",
     "load_coefficients": "model.coefficients",
     "peak_winds": "hazard.peaks",
     "peak_winds_to_file": "hazard.peaks",
+    "rain_curve": "hazard.rain_curves",
+    "read_catchments": "formats.catchments",
     "read_map": "formats.map_file",
     "read_sites": "formats.sites",
     "read_storm": "hazard.footprints",
@@ -84,9 +100,13 @@ _HOMES = {
     "select_storms": "storms.selection",
     "simulate": "storms.simulation",
     "simulate_to_file": "storms.simulation",
+    "storm_rain": "hazard.rain_storm",
     "study_sites": "hazard.study",
+    "trap_rain": "hazard.rain_storm",
+    "validate_rain": "validation.rain",
     "validate_tracks": "validation.tracks",
     "validate_winds": "validation.winds",
+    "wind_and_rain": "hazard.rain_joint",
     "wind_history": "hazard.footprints",
     "write_catalog": "catalog.file",
 }

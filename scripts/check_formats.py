@@ -105,9 +105,7 @@ def main() -> None:
     catalogs = {
         "1992": select_storms("historical", Selection(years=(1992, 1992))),
         "2005, with a storm into January": select_storms("historical", Selection(years=(2005, 2005))),
-        "simulation": select_storms(
-            hurrsim.simulate(1200, seed=1), Selection(near=(*_SITES[0], 150), min_category=1)
-        ),
+        "simulation": select_storms(hurrsim.simulate(1200, seed=1), Selection(near=(*_SITES[0], 150), min_category=1)),
     }
     failures = 0
     for kind, catalog in catalogs.items():

@@ -41,9 +41,7 @@ def climada_hazard(path: str) -> dict[str, Any]:
     hazard = Hazard.from_hdf5(path)
     hazard.check()
     lat, lon = hazard.centroids.lat, hazard.centroids.lon
-    exposures = Exposures(
-        lat=lat, lon=lon, value=np.full(len(lat), 1 / len(lat)), data={"impf_TC": [1] * len(lat)}
-    )
+    exposures = Exposures(lat=lat, lon=lon, value=np.full(len(lat), 1 / len(lat)), data={"impf_TC": [1] * len(lat)})
     impact = ImpactCalc(exposures, ImpactFuncSet([ImpfTropCyclone.from_emanuel_usa()]), hazard).impact()
     impact.impact_per_year()
     sites = np.column_stack([lat, lon])

@@ -126,9 +126,7 @@ def closed_loop(coefficients: CoefficientSet, fitting: Fitting, satellite_weight
         simulated = _simulated(coefficients, round_number)
         tables = {name: table.copy() for name, table in coefficients.tables.items()}
         tables["deepening"][list(_CORRECTED)] += deepener.correction(observed.past_deficit, simulated.past_deficit)
-        for name, change in _track_corrections(
-            observed.anywhere, simulated.anywhere, fitting.grid.spacing_deg
-        ).items():
+        for name, change in _track_corrections(observed.anywhere, simulated.anywhere, fitting.grid.spacing_deg).items():
             tables[name]["constant"] += change
         coefficients = dataclasses.replace(coefficients, tables=tables)
     return coefficients

@@ -51,8 +51,7 @@ def _crossings(history: History, weight: np.ndarray, regions: pd.DataFrame) -> p
         for values in (history.motion.lat, history.motion.lon)
     )
     holds = [
-        (row.south < lat) & (lat <= row.north) & (row.west <= lon) & (lon < row.east)
-        for row in regions.itertuples()
+        (row.south < lat) & (lat <= row.north) & (row.west <= lon) & (lon < row.east) for row in regions.itertuples()
     ]
     total = np.cumsum(hours)
     columns = {
@@ -71,9 +70,7 @@ def _backgrounds(fixes: pd.DataFrame, regions: int) -> np.ndarray:
     settled = fixes[fixes.hours >= _HOURS_TO_SETTLE]
     overall = settled.deficit.quantile(_SETTLED_QUANTILE) if len(settled) else 0.0
     groups, rows = settled.groupby("region").deficit, range(regions)
-    own, count = (
-        column.reindex(rows, fill_value=0) for column in (groups.quantile(_SETTLED_QUANTILE), groups.size())
-    )
+    own, count = (column.reindex(rows, fill_value=0) for column in (groups.quantile(_SETTLED_QUANTILE), groups.size()))
     return ((own * count + overall * _BORROWED) / (count + _BORROWED)).to_numpy()
 
 

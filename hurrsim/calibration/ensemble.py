@@ -39,14 +39,10 @@ def _method_of(coefficients: CoefficientSet) -> Method:
     """The calibration that made a set, with the set's own choices where they are not fitted."""
     name, settings = coefficients.model.origin.get("method"), coefficients.model.model_dump()
     if name not in METHODS or "years" not in coefficients.model.origin:
-        raise InputError(
-            f"{coefficients.name}: an ensemble repeats a set's calibration, and its [origin] names none"
-        )
+        raise InputError(f"{coefficients.name}: an ensemble repeats a set's calibration, and its [origin] names none")
     method = METHODS[name]
     own = {section: settings[section] for section in method.settings}
-    if any(
-        own[section]["form"] != method.settings[section]["form"] for section in ("motion", "intensity", "ending")
-    ):
+    if any(own[section]["form"] != method.settings[section]["form"] for section in ("motion", "intensity", "ending")):
         raise InputError(f"{coefficients.name}: its forms are not those of the method '{name}' in its [origin]")
     return method._replace(settings=own)
 
@@ -109,9 +105,7 @@ def ensemble_hazard(
                 base, sources, method, resampled_years(history, np.random.default_rng([seed or 0, number]))
             )
             source = simulated_source(curves.attrs["years"], seed or 0, member)
-            runs.append(
-                site_levels(places, source, periods, wind, pool, part_of(progress, number, members + 1))[0]
-            )
+            runs.append(site_levels(places, source, periods, wind, pool, part_of(progress, number, members + 1))[0])
     level, lower, upper = np.swapaxes(runs, 0, 1).reshape(3, members, -1)
     sampling = np.mean((np.where(np.isfinite(upper), (upper - lower) / 2, level - lower) / 1.96) ** 2, axis=0)
     reach = stdtrit(members - 1, 0.975) * np.sqrt(np.maximum(level.var(axis=0, ddof=1) - sampling, 0))

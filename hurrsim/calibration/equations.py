@@ -35,9 +35,7 @@ def _next(values: Real) -> np.ndarray:
     return np.roll(values, -1)
 
 
-def regression_on(
-    fitting: Fitting, name: str, names: tuple[str, ...], used: np.ndarray, values: tuple
-) -> Regression:
+def regression_on(fitting: Fitting, name: str, names: tuple[str, ...], used: np.ndarray, values: tuple) -> Regression:
     motion = fitting.history.motion
     if used.sum() < FEWEST_FIXES:
         found = f"{used.sum()} usable six-hourly fixes, and {FEWEST_FIXES} are needed"
@@ -118,9 +116,7 @@ def _fit_relative_intensity(fitting: Fitting) -> Tables:
     depth, name = fitting.history.depth, "relative_intensity"
     mean_terms = terms.relative_intensity_terms(depth, _next(depth.sst))
     return {
-        name: _fit_equation(fitting, name, stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,))[
-            0
-        ]
+        name: _fit_equation(fitting, name, stays_at_sea(fitting.history), _next(depth.log_i), mean_terms, (1.0,))[0]
     }
 
 
@@ -143,9 +139,7 @@ def _fit_deepening(fitting: Fitting) -> Tables:
     inland_terms = terms.inland_terms(motion, depth)
     return {
         "deepening": at_sea,
-        "deepening_noise": _noise_table(
-            residuals, fitting.weight[used], np.asarray(terms.share_strong(depth))[used]
-        ),
+        "deepening_noise": _noise_table(residuals, fitting.weight[used], np.asarray(terms.share_strong(depth))[used]),
         "deepening_inland": _fit_equation(fitting, "deepening_inland", inland, change, inland_terms, (1.0,))[0],
     }
 

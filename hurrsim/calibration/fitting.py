@@ -59,9 +59,7 @@ def fit_dispersion(counts: np.ndarray) -> float:
     """By maximum likelihood, whose estimate of the mean is the plain mean."""
     if counts.var() <= counts.mean():
         return 0.0
-    return minimize_scalar(
-        lambda value: -count_log_probability(counts, counts.mean(), value).sum(), bounds=(0, 1)
-    ).x
+    return minimize_scalar(lambda value: -count_log_probability(counts, counts.mean(), value).sum(), bounds=(0, 1)).x
 
 
 def _genesis_table(history: History, weight: np.ndarray, speed_limit: float) -> pd.DataFrame:
@@ -97,9 +95,7 @@ class Sources(NamedTuple):
 
 
 def gather_sources(record: Catalog, radii: Catalog, sst: np.ndarray, method: Method) -> Sources:
-    return Sources(
-        record, sst, estimate_sizes(radii, Size(**method.settings["size"]), Wind(**method.settings["wind"]))
-    )
+    return Sources(record, sst, estimate_sizes(radii, Size(**method.settings["size"]), Wind(**method.settings["wind"])))
 
 
 def fit_set(sources: Sources, years: np.ndarray, method: Method, origin: Mapping[str, str]) -> CoefficientSet:

@@ -37,9 +37,7 @@ def fit_environment(ships: pd.DataFrame, storms: Catalog) -> dict[str, pd.DataFr
         found = f"{follows.sum()} six-hourly rows match the best track by id and time"
         raise InputError(f"too little of SHIPS to fit the environment: {found}, and {_FEWEST_ROWS} are needed")
     day = day_of_year(rows.time.to_numpy("datetime64[s]"))
-    terms = np.column_stack(
-        environment_terms(day, *rows[["east_speed", "north_speed", "deficit_hpa"]].to_numpy().T)
-    )
+    terms = np.column_stack(environment_terms(day, *rows[["east_speed", "north_speed", "deficit_hpa"]].to_numpy().T))
     sample = Sample(rows.lat.to_numpy(), rows.lon.to_numpy(), np.ones(len(rows)), terms)
     means = Regression(_GRID, sample, [_PLACE_STIFFNESS] + [_TERM_STIFFNESS] * (terms.shape[1] - 1))
     spreads = Regression(_GRID, sample._replace(terms=terms[:, :1]), [_SPREAD_STIFFNESS])

@@ -57,9 +57,7 @@ def named_storms(names: pd.Series, tracks: Catalog, origin: object) -> dict[str,
             continue
     missing = [name for name in names.unique() if name not in found]
     if len(found) < _FEWEST_STORMS:
-        raise InputError(
-            f"{origin}: only {len(found)} of its storms are among the tracks; {_FEWEST_STORMS} are needed"
-        )
+        raise InputError(f"{origin}: only {len(found)} of its storms are among the tracks; {_FEWEST_STORMS} are needed")
     if missing:
         warn(f"{origin}: left out {len(missing)} storm(s) that the tracks lack: {', '.join(missing[:5])}")
     return found
@@ -71,9 +69,7 @@ def county_storms(totals: PathLike, centres: PathLike, tracks: Catalog) -> Count
     rows = rows[rows.closest_km <= NEAR_KM].sort_values(["storm", "fips"])
     storms = named_storms(rows.storm, tracks, totals)
     rows = rows[rows.storm.isin(list(storms))].reset_index(drop=True)
-    return Counties(
-        rows.assign(year=rows.storm.map({name: storm.year[0] for name, storm in storms.items()})), storms
-    )
+    return Counties(rows.assign(year=rows.storm.map({name: storm.year[0] for name, storm in storms.items()})), storms)
 
 
 def county_depths(rainmaker: Rainmaker, counties: Counties, members: int) -> np.ndarray:
@@ -101,9 +97,7 @@ class MotionFit:
         totals = []
         for knots, air, places in self._runs:
             storms = normrain.storms(self._prepared, motion, knots, air)
-            depths = dense(
-                find_depths(storms, knots, places, _STEP_MINUTES, every_depth(places)), _MEMBERS, places
-            )
+            depths = dense(find_depths(storms, knots, places, _STEP_MINUTES, every_depth(places)), _MEMBERS, places)
             totals.append(depths[..., 0].mean(axis=0))
         return np.concatenate(totals)
 

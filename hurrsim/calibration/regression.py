@@ -73,9 +73,7 @@ class Regression:
 
     def _table(self, solution: np.ndarray) -> np.ndarray:
         """As [node, term] in the order and the units of a set's table."""
-        by_node = (
-            solution.reshape(*self._shape[::-1], -1).swapaxes(0, 1).reshape(-1, len(self._scale)) / self._scale
-        )
+        by_node = solution.reshape(*self._shape[::-1], -1).swapaxes(0, 1).reshape(-1, len(self._scale)) / self._scale
         by_node[:, 0] -= by_node @ self._centre
         return by_node
 

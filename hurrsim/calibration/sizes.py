@@ -48,9 +48,7 @@ def size_estimates(record: Catalog, settings: Size, wind: Wind) -> pd.DataFrame:
     `sized` marks those whose Rmax rests on evidence and that pass the quality control.
     """
     has_radii = (
-        np.zeros(len(record.lat), bool)
-        if record.wind_radii_km is None
-        else (record.wind_radii_km > 0).any(axis=(1, 2))
+        np.zeros(len(record.lat), bool) if record.wind_radii_km is None else (record.wind_radii_km > 0).any(axis=(1, 2))
     )
     record = record.select(np.isin(record.year, record.year[storm_of_fix(record)[has_radii]]))
     deficit, storm = AMBIENT_PRESSURE_HPA - record.central_pressure_hpa, storm_of_fix(record)
@@ -163,9 +161,7 @@ def fit_size_tables(estimates: pd.DataFrame, years: np.ndarray, form: str) -> di
     radius, holland_b = estimates.radius_km.where(estimates.sized), estimates.holland_b.where(estimates.sized)
     north, wider = estimates.lat - size.TYPICAL_LAT, np.log(estimates.radius_km) - size.TYPICAL_LOG_RADIUS
     # A depression has no radii, but its highest wind tells its B. Leaving it out would make weak storms too windy.
-    every_b = (
-        holland_b if form == "autoregressive" else estimates.holland_b.where(estimates.holland_b <= _GREATEST_B)
-    )
+    every_b = holland_b if form == "autoregressive" else estimates.holland_b.where(estimates.holland_b <= _GREATEST_B)
     tables = _table(
         "size",
         *_departures(estimates, np.log(radius), north),

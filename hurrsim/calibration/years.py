@@ -43,9 +43,7 @@ def chosen_years(record: Catalog, years: YearsLike | None) -> np.ndarray:
     if years is None:
         chosen = recorded
         if len(recorded) < record.years:
-            warn(
-                f"the best track has storms only in {describe_years(recorded)[:200]}; the other years are left out"
-            )
+            warn(f"the best track has storms only in {describe_years(recorded)[:200]}; the other years are left out")
     else:
         chosen = np.unique(np.array(parse_years(years) if isinstance(years, str) else list(years), int))
     if len(missing := np.setdiff1d(chosen, recorded)):

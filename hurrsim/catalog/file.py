@@ -130,9 +130,7 @@ def stored_form(block: Catalog, layout: Layout) -> dict[str, np.ndarray]:
     return {_STORED_AS.get(name, name): array for name, array in values.items()}
 
 
-def write_blocks(
-    path: PathLike, source: StormSource, layout: Layout, blocks: Iterable[dict[str, np.ndarray]]
-) -> int:
+def write_blocks(path: PathLike, source: StormSource, layout: Layout, blocks: Iterable[dict[str, np.ndarray]]) -> int:
     """Write a source's blocks, given in their `stored_form`, and return the number of storms."""
     attributes = {
         **source.provenance,

@@ -83,8 +83,7 @@ class Catalog:
     def select(self, storms: np.ndarray | slice | Sequence[int]) -> "Catalog":
         """Some storms, by mask, positions or slice. They stand for the same years, so rates stay right."""
         starts, sizes = self.offsets[:-1][storms], np.diff(self.offsets)[storms]
-        offsets = offsets_of(sizes)
-        fixes = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+        offsets, fixes = runs_of(starts, sizes)
         return dataclasses.replace(
             self,
             offsets=offsets,
@@ -108,6 +107,12 @@ def check_years(first: int, last: int, first_year: int, years: int) -> None:
 
 def offsets_of(sizes: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def runs_of(starts: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The offsets of runs of fixes once they are put end to end, and the fixes themselves."""
+    offsets = offsets_of(sizes)
+    return offsets, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
 
 
 def storm_of_fix(catalog: Catalog) -> np.ndarray:
@@ -145,13 +150,9 @@ def check_values(catalog: Catalog, origin: object) -> None:
         raise InputError(f"{origin}: every storm needs one fix or more")
     if any(len(getattr(catalog, name)) != catalog.offsets[-1] for name in BY_FIX):
         raise InputError(f"{origin}: the storms' sizes do not add up to the number of fixes")
-    if (
-        outside := (catalog.year < catalog.first_year) | (catalog.year >= catalog.first_year + catalog.years)
-    ).any():
+    if (outside := (catalog.year < catalog.first_year) | (catalog.year >= catalog.first_year + catalog.years)).any():
         span = f"the {catalog.years:,} years from {catalog.first_year} that the catalog stands for"
-        refuse(
-            catalog.offsets[outside.argmax()], f"is of the year {catalog.year[outside.argmax()]}, outside {span}"
-        )
+        refuse(catalog.offsets[outside.argmax()], f"is of the year {catalog.year[outside.argmax()]}, outside {span}")
     for name, (lowest, highest) in POSSIBLE.items():
         values = getattr(catalog, name)
         if len(values) and not lowest <= values.min() <= values.max() <= highest:

@@ -26,9 +26,7 @@ class Style(enum.StrEnum):
 
 
 Site = Annotated[list[str] | None, Option("--site", metavar="LAT,LON", help="A site; may be repeated.")]
-Sites = Annotated[
-    Path | None, Option("--sites", metavar="FILE", help="A table with lat, lon and, if you like, name.")
-]
+Sites = Annotated[Path | None, Option("--sites", metavar="FILE", help="A table with lat, lon and, if you like, name.")]
 Periods = Annotated[
     str | None, Option("--return-periods", metavar="T,T,...", help="In years. [default: ten from 10 to 3000]")
 ]
@@ -39,18 +37,24 @@ Coefficients = Annotated[
     Option("--coefficients", metavar="NAME|DIR", help="A shipped set or a folder. [default: atlantic]"),
 ]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads. [default: all cores]")]
-Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-]
-Warming = Annotated[
-    float, Option("--warming", metavar="KELVIN", help="A warmer climate: fewer storms, each deeper.")
-]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")]
+Warming = Annotated[float, Option("--warming", metavar="KELVIN", help="A warmer climate: fewer storms, each deeper.")]
 TracksOrMap = Annotated[
     str | None,
     Argument(
         metavar="[TRACKS]",
         help="A catalog, a track file, 'historical' or a map. Without it, storms are simulated.",
     ),
+]
+RainFields = Annotated[Path | None, Option("--rain-fields", metavar="DIR", help="A folder of gridded rain.")]
+Ships = Annotated[
+    Path | None, Option("--ships", metavar="FILE", help="For rain: SHIPS' table of storms' surroundings.")
+]
+CountyTotals = Annotated[
+    Path | None, Option("--county-totals", metavar="FILE", help="For rain: daily totals by county.")
+]
+CountyCentres = Annotated[
+    Path | None, Option("--county-centres", metavar="FILE", help="For rain: where those counties are.")
 ]
 Format = Annotated[Style, Option("--format", help="Of standard output.")]
 Folder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also write tables and plots here.")]

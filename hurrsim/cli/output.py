@@ -56,9 +56,7 @@ def progress_bar(label: str, logged: bool = False) -> Iterator[Progress | None]:
         yield advance
 
 
-def output_folder(
-    folder: Path | None, names: Sequence[str], *inputs: object
-) -> AbstractContextManager[Path | None]:
+def output_folder(folder: Path | None, names: Sequence[str], *inputs: object) -> AbstractContextManager[Path | None]:
     """Entered before the work, so that a folder that cannot be written fails at once."""
     if folder is None:
         return nullcontext()

@@ -50,9 +50,7 @@ def split_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     later_lines = (line.split(delimiter) for line in cell.split("\n")[1:])
-    return any(
-        len(cells) >= width and len([*filter(_DIGIT.search, cells)]) >= min(width, 2) for cells in later_lines
-    )
+    return any(len(cells) >= width and len([*filter(_DIGIT.search, cells)]) >= min(width, 2) for cells in later_lines)
 
 
 def checked_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:

@@ -42,9 +42,7 @@ def destination(lat: float, lon: float, bearing: float, metres: float) -> tuple[
     """Where a great circle leads."""
     start, course, arc = math.radians(lat), math.radians(bearing), metres / EARTH_RADIUS
     sin_end = math.sin(start) * math.cos(arc) + math.cos(start) * math.sin(arc) * math.cos(course)
-    span = math.atan2(
-        math.sin(course) * math.sin(arc) * math.cos(start), math.cos(arc) - math.sin(start) * sin_end
-    )
+    span = math.atan2(math.sin(course) * math.sin(arc) * math.cos(start), math.cos(arc) - math.sin(start) * sin_end)
     return math.degrees(math.asin(sin_end)), wrapped(lon + math.degrees(span))
 
 

@@ -77,9 +77,7 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 def _unary(result: Any, emit: Callable[..., Any]) -> Any:
     """`result` is a type, or gives one for the argument."""
-    return intrinsic(
-        lambda typing, x: ((result if isinstance(result, types.Type) else result(x))(x), _lowering(emit))
-    )
+    return intrinsic(lambda typing, x: ((result if isinstance(result, types.Type) else result(x))(x), _lowering(emit)))
 
 
 def _binary(result: Any, emit: Callable[..., Any]) -> Any:
@@ -218,9 +216,7 @@ def _loader(result: _VectorType) -> Any:
         kind = ir.VectorType(_FLOAT, result.width)
         return builder.load(_address(context, builder, signature, values, kind), align=4, typ=kind)
 
-    return intrinsic(
-        lambda typing, array, start: (result(array, types.int64), lower) if _holds_lanes(array) else None
-    )
+    return intrinsic(lambda typing, array, start: (result(array, types.int64), lower) if _holds_lanes(array) else None)
 
 
 load, load_wide = _loader(_VectorType("Lanes", WIDTH)), _loader(_WIDE_LANES)

@@ -49,9 +49,7 @@ def _refuse_truncated_classic(path: Path, dataset: netCDF4.Dataset, size: int) -
     if dataset.data_model.startswith("NETCDF3"):
         needed = sum(math.prod(item.shape) * item.dtype.itemsize for item in dataset.variables.values())
         if size < needed:
-            raise InputError(
-                f"{path}: the file is truncated: its values take {needed:,} bytes, but it has {size:,}"
-            )
+            raise InputError(f"{path}: the file is truncated: its values take {needed:,} bytes, but it has {size:,}")
 
 
 @contextmanager

@@ -23,9 +23,7 @@ _LINES_ABOVE_HEADER = 50
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "#n/a", "-"}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:(,)\d{3}\.\d+|(\.)\d{3},\d+|(\s)\d{3}(?:[.,]\d+)?)")
-_UNIT = re.compile(
-    r"[(\[]?(|-|°\w?|deg\w*( \w+)?|hpa|mb|mbar|m|km|nmi(le)?|kts?|knots|m/s|mph|utc|year)[)\]]?", re.I
-)
+_UNIT = re.compile(r"[(\[]?(|-|°\w?|deg\w*( \w+)?|hpa|mb|mbar|m|km|nmi(le)?|kts?|knots|m/s|mph|utc|year)[)\]]?", re.I)
 _FORMULA = re.compile(r"(?=[=+\-@\t\r])(?![+-]?\d+(\.\d*)?$)")
 _PLAIN_NUMBERS = re.compile(r"[0-9e.+ -]+")
 _BRACKETED = re.compile(r"[(\[].{0,80}?[)\]]")

@@ -65,9 +65,7 @@ _ELEVEN = (
     ),
     _positive("frechet", laws.FRECHET, ("scale", "shape"), likelihood.frechet),
     _positive("weibull", laws.WEIBULL, ("scale", "shape"), likelihood.weibull),
-    Distribution(
-        "gev", laws.GEV, ("location", "scale", "shape"), {"mle": likelihood.gev, "pwm": moments.gev_weighted}
-    ),
+    Distribution("gev", laws.GEV, ("location", "scale", "shape"), {"mle": likelihood.gev, "pwm": moments.gev_weighted}),
     _positive("loglogistic", laws.LOGLOGISTIC, ("scale", "shape"), likelihood.loglogistic),
     _positive("burr", laws.BURR, ("scale", "shape", "power"), likelihood.burr),
     _positive("nakagami", laws.NAKAGAMI, ("spread", "shape"), likelihood.nakagami),

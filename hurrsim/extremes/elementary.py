@@ -66,9 +66,7 @@ def series(typing: Any, x: Any, coefficients: Any) -> Any:
         power, terms = values[0], cgutils.unpack_tuple(builder, values[1])
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
-            joined = [
-                builder.fadd(builder.fmul(odd, power, flags=_FUSE), even, flags=_FUSE) for even, odd in pairs
-            ]
+            joined = [builder.fadd(builder.fmul(odd, power, flags=_FUSE), even, flags=_FUSE) for even, odd in pairs]
             power, terms = builder.fmul(power, power), joined + terms[2 * len(joined) :]
         return terms[0]
 

@@ -24,9 +24,7 @@ class Levels(NamedTuple):
 def poisson_band(mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The counts between which a Poisson variable lies with the stated confidence or more."""
     tail = (1 - CONFIDENCE) / 2
-    lowest, highest = (
-        np.where(np.exp(-mean) >= share, 0, np.ceil(pdtrik(share, mean))) for share in (tail, 1 - tail)
-    )
+    lowest, highest = (np.where(np.exp(-mean) >= share, 0, np.ceil(pdtrik(share, mean))) for share in (tail, 1 - tail))
     return lowest.astype(int), highest.astype(int)
 
 

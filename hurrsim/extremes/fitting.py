@@ -54,9 +54,7 @@ def checked_periods(periods: Iterable[float] | float) -> np.ndarray:
     return chosen if (chosen % 1).any() else chosen.astype(int)
 
 
-def _held(
-    distribution: Distribution, method: str, threshold: float | None, tail: float | None
-) -> dict[str, float]:
+def _held(distribution: Distribution, method: str, threshold: float | None, tail: float | None) -> dict[str, float]:
     if (threshold is not None) != ("threshold" in distribution.parameters):
         need = "needs a threshold" if threshold is None else "takes no threshold; gpd does"
         raise InputError(f"the distribution {distribution.name} {need}")

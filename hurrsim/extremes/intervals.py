@@ -77,9 +77,7 @@ def plausible_parameters(fit: Fit, random: np.random.Generator) -> np.ndarray:
 def _profile(fit: Fit, chances: np.ndarray, drop: float) -> np.ndarray:
     if pair := DISTRIBUTIONS[fit.distribution].pair:
         return pair.profile_limits(fit.values, [*fit.parameters.values()], chances, drop)
-    return np.transpose(
-        [profile_limits(fit.distribution, fit.parameters, fit.values, each, drop) for each in chances]
-    )
+    return np.transpose([profile_limits(fit.distribution, fit.parameters, fit.values, each, drop) for each in chances])
 
 
 def _delta(fit: Fit, chances: np.ndarray, tail: float) -> np.ndarray:

@@ -98,9 +98,7 @@ def _inverse_softplus(value: Values) -> Values:
 
 FRECHET = _power_law(Law(lambda z: -z - np.exp(-z), lambda z: -np.expm1(-np.exp(-z)), gumbel_variate))
 
-WEIBULL = _power_law(
-    Law(lambda z: z - np.exp(z), lambda z: np.exp(-np.exp(z)), lambda chance: np.log(-np.log(chance)))
-)
+WEIBULL = _power_law(Law(lambda z: z - np.exp(z), lambda z: np.exp(-np.exp(z)), lambda chance: np.log(-np.log(chance))))
 
 LOGLOGISTIC = _power_law(
     Law(lambda z: z - 2 * _softplus(z), lambda z: special.expit(-z), lambda chance: -special.logit(chance))
@@ -123,9 +121,7 @@ DAGUM = _power_law(
 )
 
 GAMMA = Law(
-    lambda x, scale, shape: (
-        special.xlogy(shape - 1, x / scale) - x / scale - special.gammaln(shape) - np.log(scale)
-    ),
+    lambda x, scale, shape: special.xlogy(shape - 1, x / scale) - x / scale - special.gammaln(shape) - np.log(scale),
     lambda x, scale, shape: special.gammaincc(shape, np.maximum(x, 0) / scale),
     lambda chance, scale, shape: scale * special.gammainccinv(shape, chance),
 )

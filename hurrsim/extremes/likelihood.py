@@ -24,9 +24,7 @@ def gumbel(samples: np.ndarray) -> Estimates:
 
 
 def gev(samples: np.ndarray) -> Estimates:
-    location, scale, shape, height, converged = fit_rows(
-        Model(newton.GEV, 0, LOWEST_SHAPE, HIGHEST_SHAPE), samples
-    )
+    location, scale, shape, height, converged = fit_rows(Model(newton.GEV, 0, LOWEST_SHAPE, HIGHEST_SHAPE), samples)
     on_bound = _at_either(shape, LOWEST_SHAPE, HIGHEST_SHAPE)
     return estimates(location, scale, shape, on_bound=on_bound, converged=converged == 1, log_likelihood=height)
 
@@ -40,9 +38,7 @@ def pareto(samples: np.ndarray, threshold: float) -> Estimates:
 
 def _of_logarithm(model: Model, samples: np.ndarray) -> Estimates:
     location, scale, _, height, converged = fit_rows(model, samples)
-    return estimates(
-        np.exp(model.logarithm * location), 1 / scale, converged=converged == 1, log_likelihood=height
-    )
+    return estimates(np.exp(model.logarithm * location), 1 / scale, converged=converged == 1, log_likelihood=height)
 
 
 def frechet(samples: np.ndarray) -> Estimates:

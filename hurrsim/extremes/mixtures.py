@@ -144,13 +144,9 @@ class Pair(NamedTuple):
 
         def walk(chance: float) -> np.ndarray:
             def excess(level: np.ndarray, searched: np.ndarray) -> np.ndarray:
-                return np.log(
-                    self._exceedance(mean + sd * level, *self._own(searched, mean, sd)) / chance + 1e-300
-                )
+                return np.log(self._exceedance(mean + sd * level, *self._own(searched, mean, sd)) / chance + 1e-300)
 
-            return walk_to_limits(
-                height, bounds, top, drop, excess, (self._level(chance, *parameters) - mean) / sd
-            )
+            return walk_to_limits(height, bounds, top, drop, excess, (self._level(chance, *parameters) - mean) / sd)
 
         # One walk may stall, so every chance takes its limits from the points of all of them.
         visited = np.hstack([walk(chance) for chance in np.union1d(chances, _CHANCES_ALWAYS_WALKED)])

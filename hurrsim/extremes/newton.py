@@ -220,9 +220,7 @@ def _fit_rows(model: Model, samples: np.ndarray, work: np.ndarray, results: np.n
             continue
         sample = Sample(y, work[1], size, smallest, largest)
         start = _start(model, sample, mean / spread, skewness)
-        if (
-            size > _WORTH_BINNING
-        ):  # the histogram's maximum is so near that one pass over the values ends the climb
+        if size > _WORTH_BINNING:  # the histogram's maximum is so near that one pass over the values ends the climb
             histogram = Sample(work[2, : _bin(sample, work[2], work[3])], work[3], size, smallest, largest)
             near, _, converged = climb(model, histogram, start, free_b)
             start = near if converged else start

@@ -70,9 +70,7 @@ def profile_limits(
         inside = estimate
         for _ in range(_DOUBLINGS):
             if profile(inside + step)[0] < floor:
-                return brentq(
-                    lambda level: profile(level)[0] - floor, inside, inside + step, xtol=1e-7 * abs(step)
-                )
+                return brentq(lambda level: profile(level)[0] - floor, inside, inside + step, xtol=1e-7 * abs(step))
             inside, step = inside + step, 2 * step
         return math.copysign(math.inf, step)
 

@@ -47,9 +47,7 @@ def mean_excess(peaks: np.ndarray) -> MeanExcess:
     thresholds = (ordered[first - 1] + ordered[first]) / 2
     tops = [ordered[start:] for start in first]
     errors = [top.std(ddof=1) / np.sqrt(len(top)) for top in tops]
-    return MeanExcess(
-        thresholds, len(ordered) - first, [top.mean() for top in tops] - thresholds, np.array(errors)
-    )
+    return MeanExcess(thresholds, len(ordered) - first, [top.mean() for top in tops] - thresholds, np.array(errors))
 
 
 def pareto_mean_excess(higher: np.ndarray, threshold: float, scale: float, shape: float) -> np.ndarray:

@@ -20,8 +20,7 @@ _I0 = tuple(1.0 / math.factorial(power) ** 2 for power in range(30))
 _I0_CURVATURE = tuple(1.0 / (math.factorial(power) * math.factorial(power + 2)) for power in range(30))
 _FAR_I0, _FAR_I1 = (
     tuple(
-        float(math.prod(((2 * k - 1) ** 2 - 4 * order) / (8 * k) for k in range(1, power + 1)))
-        for power in range(16)
+        float(math.prod(((2 * k - 1) ** 2 - 4 * order) / (8 * k) for k in range(1, power + 1))) for power in range(16)
     )
     for order in (0, 1)
 )

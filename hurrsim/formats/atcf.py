@@ -76,9 +76,7 @@ def _merge(fix: dict[str, Any], repeat: dict[str, Any]) -> None:
             fix[name] = value
 
 
-def _storm(
-    starts: dict[str, list[datetime.datetime]], fields: list[str], time: datetime.datetime
-) -> dict[str, Any]:
+def _storm(starts: dict[str, list[datetime.datetime]], fields: list[str], time: datetime.datetime) -> dict[str, Any]:
     """A row has no season: it is the year in which a storm of that number started, at most weeks before."""
     number = f"{fields[0]}{whole(fields[1], 'storm number'):02}"
     known = starts.setdefault(number, [])

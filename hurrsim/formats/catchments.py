@@ -44,9 +44,7 @@ def read_catchments(path: PathLike) -> pd.DataFrame:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not GeoJSON ({error.msg})") from None
     except (LookupError, TypeError, ValueError, RecursionError):
-        raise InputError(
-            f"{path}: not GeoJSON: it needs a polygon, a feature or a collection of features"
-        ) from None
+        raise InputError(f"{path}: not GeoJSON: it needs a polygon, a feature or a collection of features") from None
     for number, feature in enumerate(features, start=1):
         try:
             name, outline = _named_outline(feature)

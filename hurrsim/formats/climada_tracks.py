@@ -135,9 +135,7 @@ def _original_count(storms: int, calendar_years: int, source: StormSource) -> in
 
     In a simulation any storm may be called original, so the share can make that rate the true one.
     """
-    originals = (
-        min(max(round(storms * calendar_years / source.years), 1), storms) if is_synthetic(source) else storms
-    )
+    originals = min(max(round(storms * calendar_years / source.years), 1), storms) if is_synthetic(source) else storms
     assumed_years = calendar_years * storms / originals
     if abs(assumed_years / source.years - 1) > _RATE_TOLERANCE:
         warn(

@@ -19,9 +19,7 @@ RADII_SHAPE = (len(RADII_WINDS_KT), len(QUADRANTS))
 _POSSIBLE = {**POSSIBLE, **dict.fromkeys(RADII, (0.0, 3000.0)), "year": (0, 1e9)}
 
 
-def _without(
-    path: Path, fixes: pd.DataFrame, faulty: pd.Series, cause: str, faults: Faults | None
-) -> pd.DataFrame:
+def _without(path: Path, fixes: pd.DataFrame, faulty: pd.Series, cause: str, faults: Faults | None) -> pd.DataFrame:
     """`cause` may name columns in braces. A format that has no `faults` cannot skip a row."""
     if not faulty.any():
         return fixes
@@ -65,9 +63,7 @@ def _atlantic_only(path: Path, fixes: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"{path}: no storm is in the North Atlantic basin{hint}")
     if not kept.all():
         others = fixes.storm_id[~kept].groupby(fixes.storm).first()
-        warn(
-            f"{path}: left out {len(others):,} storm(s) outside the North Atlantic basin, such as {others.iloc[0]}"
-        )
+        warn(f"{path}: left out {len(others):,} storm(s) outside the North Atlantic basin, such as {others.iloc[0]}")
     return fixes[kept]
 
 

@@ -39,9 +39,7 @@ def _final_tracks(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     """Provisional tracks make up a season that is not complete, so they are read only where there is no other."""
     provisional = rows.track_type.str.upper().str.contains("PROVISIONAL")
     if provisional.any():
-        storms = (
-            f"{rows.sid[provisional].nunique():,} provisional track(s) from {rows.season[provisional].min():g} on"
-        )
+        storms = f"{rows.sid[provisional].nunique():,} provisional track(s) from {rows.season[provisional].min():g} on"
         warn(f"{path}: {'it holds only' if provisional.all() else 'left out'} {storms}")
     return rows if provisional.all() else rows[~provisional]
 
@@ -66,9 +64,7 @@ def _radii_km(rows: pd.DataFrame) -> dict[str, np.ndarray]:
 
 def _catalog(path: Path, rows: pd.DataFrame) -> Catalog:
     """Storms go by their ATCF ids, as in HURDAT2. A spur adds only the reports that no main track has."""
-    rows = _final_tracks(
-        path, rows[~rows.iflag.str.startswith(_NO_REPORT) & (rows.usa_lat + rows.usa_lon).notna()]
-    )
+    rows = _final_tracks(path, rows[~rows.iflag.str.startswith(_NO_REPORT) & (rows.usa_lat + rows.usa_lon).notna()])
     rows = rows.assign(storm_id=rows.usa_atcf_id.where(rows.usa_atcf_id != "", rows.sid))
     rows = _in_best_track(path, rows)
     is_spur = rows.track_type.str.contains("spur")

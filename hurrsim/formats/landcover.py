@@ -87,9 +87,7 @@ def _classes_at(raster: Any, row: np.ndarray, column: np.ndarray) -> np.ma.Maske
         shape = tuple(min(end - start, _LARGEST_WINDOW) for start, end in window)
         values = np.ma.masked_invalid(raster.read(1, window=tuple(window), out_shape=shape, masked=True))
         places = zip(cells, window, shape, strict=True)
-        classes[inside] = values[
-            tuple((axis - start) * size // (end - start) for axis, (start, end), size in places)
-        ]
+        classes[inside] = values[tuple((axis - start) * size // (end - start) for axis, (start, end), size in places)]
     return classes
 
 

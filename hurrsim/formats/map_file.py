@@ -60,9 +60,7 @@ def read_map(path: PathLike, levels_only: bool = False) -> xr.Dataset:
                 if key not in ("coordinates", "_Encoding")
             }
             is_text = values.dtype.kind == "S"
-            variables[name] = (
-                (dimensions[:-1], netcdf.strings(values), own) if is_text else (dimensions, values, own)
-            )
+            variables[name] = (dimensions[:-1], netcdf.strings(values), own) if is_text else (dimensions, values, own)
     labels = [name for name in ("site_name", "lat", "lon", "parameter_names") if name in variables]
     return xr.Dataset(variables, attrs=attributes).set_coords(labels)
 

@@ -21,9 +21,7 @@ def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.nda
     variable[: len(texts)] = netcdf.characters(texts, width)
 
 
-def _add_values(
-    dataset: netCDF4.Dataset, name: str, dimension: str, values: np.ndarray, **attributes: Any
-) -> None:
+def _add_values(dataset: netCDF4.Dataset, name: str, dimension: str, values: np.ndarray, **attributes: Any) -> None:
     netcdf.add_variable(dataset, name, values.dtype, (dimension,), **attributes)[:] = values
 
 
@@ -60,9 +58,7 @@ def start_peaks(dataset: netCDF4.Dataset, sites: pd.DataFrame) -> None:
         for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
             _add_values(dataset, name, "site", sites[name].to_numpy(float), standard_name=meaning, units=units)
         for name, (dtype, attributes) in variables.items():
-            variable = dataset.createVariable(
-                name, dtype, ("peak",), fill_value=False, chunksizes=[_PEAKS_PER_CHUNK]
-            )
+            variable = dataset.createVariable(name, dtype, ("peak",), fill_value=False, chunksizes=[_PEAKS_PER_CHUNK])
             variable.setncatts(attributes)
             variable.set_var_chunk_cache(size=1 << 20)
             variable.set_auto_maskandscale(False)
@@ -72,7 +68,5 @@ def finish_peaks(dataset: netCDF4.Dataset, storms: Mapping[str, np.ndarray]) -> 
     """Add the storms' ids and years, and return the number of peaks."""
     with netcdf.LOCK:
         _add_text(dataset, "storm_id", "storm", storms["storm_id"], long_name="storm identifier")
-        _add_values(
-            dataset, "year", "storm", storms["year"].astype(np.int32), long_name="season or simulated year"
-        )
+        _add_values(dataset, "year", "storm", storms["year"].astype(np.int32), long_name="season or simulated year")
         return len(dataset.dimensions["peak"])

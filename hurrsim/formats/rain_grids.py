@@ -101,9 +101,7 @@ def _coordinate(path: Path, group: netCDF4.Dataset, axis: str) -> netCDF4.Variab
         if named and not side and item.ndim in (1, 2) and _is_numeric(item) and unit.lower().startswith("deg"):
             values = _floats(item)
             if not (np.abs(values) <= (90 if axis == "lat" else 360)).all():
-                raise InputError(
-                    f"{path}: {name} has values that are missing, or are no degrees of {_AXES[axis][1]}"
-                )
+                raise InputError(f"{path}: {name} has values that are missing, or are no degrees of {_AXES[axis][1]}")
             return item
     raise InputError(f"{path}: the rain has no {_AXES[axis][1]} in degrees")
 
@@ -147,9 +145,7 @@ def _netcdf_frames(path: Path) -> Iterator[Frame]:
 
         def read(number: int) -> np.ndarray:
             with netcdf.naming_damage(path):
-                values = _floats(
-                    rain, tuple(number if axis == time_axis else slice(None) for axis in range(rain.ndim))
-                )
+                values = _floats(rain, tuple(number if axis == time_axis else slice(None) for axis in range(rain.ndim)))
             return _plausible(factors[number] * (values.T if axes[0] > axes[1] else values))
 
         for number, (time, hours) in enumerate(zip(*periods, strict=True)):

@@ -129,9 +129,7 @@ def value_column(table: Table, roles: Mapping[str, str | None]) -> str:
             return candidates[0]
         if candidates:
             raise InputError(f"{table.path}: the values could be in {_listed(candidates)}; name one with --column")
-    raise InputError(
-        f"{table.path}: {_listed(list(roles))} look like times or labels; name the values with --column"
-    )
+    raise InputError(f"{table.path}: {_listed(list(roles))} look like times or labels; name the values with --column")
 
 
 def _year(text: str) -> float:
@@ -150,9 +148,7 @@ def time_index(table: Table, roles: Mapping[str, str | None]) -> pd.Index:
     first = {role: column for column, role in reversed(list(roles.items()))}
     dated = [column for column, role in roles.items() if role == "date"]
     # Beside a date, "time" is often the time of day.
-    dated = [column for column in dated if _mostly(table, column, DATE, _PACKED_DATE)] or dated * (
-        "year" not in first
-    )
+    dated = [column for column in dated if _mostly(table, column, DATE, _PACKED_DATE)] or dated * ("year" not in first)
     dates = _dates(table, dated[0], table.cells[dated[0]]) if dated else None
     if "year" not in first:
         return pd.RangeIndex(len(table.lines)) if dates is None else dates

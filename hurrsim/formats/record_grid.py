@@ -95,8 +95,7 @@ def find_table(path: Path, text: str) -> Table:
     body = [
         (line, cells)
         for line, cells in rows[first:]
-        if cells not in header_rows
-        and not (_COMMENT.match(cells[0]) and not any(map(NUMBER.fullmatch, cells[1:])))
+        if cells not in header_rows and not (_COMMENT.match(cells[0]) and not any(map(NUMBER.fullmatch, cells[1:])))
     ]
     width = Counter(len(cells) for _, cells in body).most_common(1)[0][0] if body else 0
     header = _header(rows[:first], width, by_blanks)

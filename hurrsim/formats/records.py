@@ -66,9 +66,7 @@ def _labelled(series: pd.Series, path: Path, quantity: Quantity, **more: float) 
     return series
 
 
-def read_wind_record(
-    path: PathLike, column: str | None = None, where: Mapping[str, object] | None = None
-) -> pd.Series:
+def read_wind_record(path: PathLike, column: str | None = None, where: Mapping[str, object] | None = None) -> pd.Series:
     """Read one column of a table (text or xlsx), or a KNMI, GHCN-Daily, NIST Dataplot or NIST milepost file.
 
     Args:
@@ -87,15 +85,11 @@ def read_wind_record(
         return _labelled(pd.Series(milepost[0], name="wind_speed"), file, station_files.MILEPOST, rate=milepost[1])
     table = record_columns.rows_where(find_table(file, text), where or {})
     roles = record_columns.column_roles(table)
-    record_columns.require_one_station(
-        table, roles, [record_columns.named_column(table, name) for name in where or ()]
-    )
+    record_columns.require_one_station(table, roles, [record_columns.named_column(table, name) for name in where or ()])
     name = record_columns.named_column(table, str(column)) if column else record_columns.value_column(table, roles)
     values = _values(table, name)
     present = np.flatnonzero(~np.isnan(values))
     table = record_columns.only_rows(table, present.tolist())
-    quantity = station_files.station_quantity(table, name, text[:_PREAMBLE_CHARACTERS]) or _quantity(
-        table, name, roles
-    )
+    quantity = station_files.station_quantity(table, name, text[:_PREAMBLE_CHARACTERS]) or _quantity(table, name, roles)
     index = record_columns.time_index(table, {**roles, name: None})
     return _labelled(pd.Series(values[present] / quantity.parts, index, name=name), file, quantity)

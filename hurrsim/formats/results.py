@@ -31,9 +31,7 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
             distinct, position = np.unique(values, return_inverse=True)
             columns[name] = np.array([float(f"{value:.6g}") for value in distinct])[position]
     for name in table.select_dtypes("datetime"):
-        columns[name] = np.where(
-            table[name].isna(), None, np.datetime_as_string(table[name].to_numpy("datetime64[s]"))
-        )  # type: ignore[call-overload]
+        columns[name] = np.where(table[name].isna(), None, np.datetime_as_string(table[name].to_numpy("datetime64[s]")))  # type: ignore[call-overload]
     return table.assign(**columns)
 
 

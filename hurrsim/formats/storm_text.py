@@ -82,11 +82,7 @@ def parse_storm_text(path: Path, text: str, faults: Faults) -> Catalog:
     basin = np.where(counts.basin == _NORTH_ATLANTIC, "", "-basin" + counts.basin.astype(str))
     fixes = {
         "line": counts.line,
-        "storm_id": "Y"
-        + counts.year.astype(str).str.zfill(4)
-        + "-"
-        + counts.number.astype(str).str.zfill(2)
-        + basin,
+        "storm_id": "Y" + counts.year.astype(str).str.zfill(4) + "-" + counts.number.astype(str).str.zfill(2) + basin,
         "year": counts.year,
         "atlantic": counts.basin == _NORTH_ATLANTIC,
         "time": NOMINAL_NEW_YEAR + np.rint(hours * 3600).astype("timedelta64[s]"),

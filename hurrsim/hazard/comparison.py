@@ -16,7 +16,7 @@ from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike, load_coefficients
 from hurrsim.storms.opening import DEFAULT_YEARS
-from hurrsim.storms.simulation import simulated_source
+from hurrsim.storms.simulation import near_sites, simulated_source
 from hurrsim.wind.kernel import find_peaks
 from hurrsim.wind.options import WindOptions
 
@@ -38,12 +38,10 @@ def _ranked_peaks(
 
     def work(block: Block, tiles: range) -> list[tuple[np.ndarray, ...]]:
         batches = find_peaks(survey, block.segments, tiles, largest.floors)
-        return [
-            (peaks.site, peaks.speed, block.catalog.year[block.segments.storm[peaks.fix]]) for peaks in batches
-        ]
+        return [(peaks.site, peaks.speed, block.catalog.year[block.segments.storm[peaks.fix]]) for peaks in batches]
 
     found = [tuple(np.empty(0, kind) for kind in "ifi")]
-    for batches in sweep(source, survey, work, workers, progress):
+    for batches in sweep(near_sites(source, sites, wind.radius_km), survey, work, workers, progress):
         for site, speed, year in batches:
             largest.add(site, speed)
             found.append(tuple(column[speed >= largest.floors[site]] for column in (site, speed, year)))
@@ -92,15 +90,11 @@ def compare_hazard(
     periods = checked_periods(return_periods, years)
     kept, groups = int(1.05 * empirical.ranks_needed(years, periods.min())) + 20, min(years, _GROUPS_OF_YEARS)
     counts = (
-        np.random.default_rng(seed or 0)
-        .multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES)
-        .astype(np.int8)
+        np.random.default_rng(seed or 0).multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES).astype(np.int8)
     )
     tables, levels, resampled, names = [], [], [], [one.name for one in sets]
     for number, source in enumerate(sources):
-        speeds, peak_years = _ranked_peaks(
-            places, source, wind, kept, workers, part_of(progress, number, len(sets))
-        )
+        speeds, peak_years = _ranked_peaks(places, source, wind, kept, workers, part_of(progress, number, len(sets)))
         own = empirical.return_levels(speeds, years, periods)
         levels.append(own.level)
         resampled.append(_resampled_levels(speeds, peak_years, counts, years / periods))

@@ -46,9 +46,7 @@ def output_format(path: PathLike, to: str | None, has_sites: bool) -> str:
     if to is None and ending in (".h5", ".hdf5"):
         to = "climada-hazard" if has_sites else "climada-tracks"
     if (to := to or _ENDINGS.get(ending)) is None:
-        raise InputError(
-            f"cannot tell the format of {path}: end its name in .csv, .geojson, .nc or .h5, or use --to"
-        )
+        raise InputError(f"cannot tell the format of {path}: end its name in .csv, .geojson, .nc or .h5, or use --to")
     require_choice("the format", to, FORMATS)
     if name.endswith(".gz") and to not in ("table", "geojson"):
         raise InputError(f"cannot write {path}: only a table or GeoJSON can be gzipped")

@@ -21,6 +21,7 @@ from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
+from hurrsim.storms.simulation import near_sites
 from hurrsim.wind.kernel import Survey, find_peaks
 from hurrsim.wind.options import WindOptions
 
@@ -87,7 +88,9 @@ def site_levels(
     parts, on_land = [], []
     for number, start in enumerate(starts):
         survey = survey_for(sites[start : start + starts.step], source, wind)
-        peaks = _largest_peaks(source, survey, kept, workers, part_of(progress, number, len(starts)))
+        peaks = _largest_peaks(
+            near_sites(source, sites, wind.radius_km), survey, kept, workers, part_of(progress, number, len(starts))
+        )
         parts.append(empirical.return_levels(peaks, source.years, periods))
         on_land.append(survey.sites.on_land)
     return Levels(*np.concatenate(parts, axis=1) / SPEED_UNITS[wind.units]), np.concatenate(on_land)

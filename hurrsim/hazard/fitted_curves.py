@@ -55,9 +55,7 @@ class FittedHazard:
         name = distribution_named(distribution or self.best_overall).name
         rows = self.candidates[(self.candidates.distribution == name) & (self.candidates.status == "ok")]
         if len(rows) < FEWEST_PERIODS:
-            raise InputError(
-                f"laws of the period take sound fits at {FEWEST_PERIODS} periods; {name} has {len(rows)}"
-            )
+            raise InputError(f"laws of the period take sound fits at {FEWEST_PERIODS} periods; {name} has {len(rows)}")
         return rows
 
     def parameter_laws(self, distribution: str | None = None) -> dict[str, PeriodLaw]:
@@ -111,11 +109,7 @@ def _as_fit(row: pd.Series, maxima: np.ndarray) -> Fit:
 def _years_from_start(storm_years: ArrayLike, storms: int, first_year: int, years: int) -> np.ndarray:
     require_whole("the years of storms", years, 1, 10**9)
     given = np.asarray(storm_years)
-    if (
-        given.shape != (storms,)
-        or given.dtype.kind not in "iuf"
-        or not (np.nan_to_num(given, nan=0.5) % 1 == 0).all()
-    ):
+    if given.shape != (storms,) or given.dtype.kind not in "iuf" or not (np.nan_to_num(given, nan=0.5) % 1 == 0).all():
         raise InputError("each storm needs its speed and its year, as a whole number")
     if (outside := (given < first_year) | (given >= first_year + years)).any():
         span = f"the {years:,} years from first_year={first_year}"

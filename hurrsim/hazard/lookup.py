@@ -78,9 +78,7 @@ def stored_levels(
     for period in periods:
         require_between(f"a return period read from {path}", period, held.min(), held.max(), "years")
     if len(between := np.setdiff1d(periods, held)):
-        warn(
-            f"the levels of {', '.join(f'{period:g}' for period in between)} years are interpolated between the map's"
-        )
+        warn(f"the levels of {', '.join(f'{period:g}' for period in between)} years are interpolated between the map's")
     shares = np.array([np.interp(np.log(periods), np.log(held), row) for row in np.eye(len(held))])
     scale, columns = SPEED_UNITS[dataset.attrs["units"]] / SPEED_UNITS[units], []
     for name in ("wind_speed", "lower", "upper"):

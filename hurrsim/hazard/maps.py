@@ -58,9 +58,7 @@ def _inputs(sites: pd.DataFrame, tracks: TracksLike | None, wind: WindOptions, s
     """A hash of all that a patch depends on, the code included."""
     files = [None if isinstance(tracks, Catalog | None) else track_path(tracks), wind.landcover, wind.roughness]
     hashes = [sha256_of(Path(file)) for file in files if file and Path(file).is_file()]
-    arrays = (
-        [getattr(tracks, name) for name in ("year", "offsets", *BY_FIX)] if isinstance(tracks, Catalog) else []
-    )
+    arrays = [getattr(tracks, name) for name in ("year", "offsets", *BY_FIX)] if isinstance(tracks, Catalog) else []
     code = compiling.source_digest(Path(__file__).parents[1], Path(__file__))
     return fingerprint({**settings, "files": hashes, "code": code}, sites[["lat", "lon"]].to_numpy(), *arrays)
 

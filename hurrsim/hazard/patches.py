@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hurrsim.catalog.record import BY_FIX, BY_STORM, Catalog, joined, offsets_of
+from hurrsim.catalog.record import BY_FIX, BY_STORM, Catalog, joined, runs_of
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.execution import Progress, reporting, run_in_order
-from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.extremes import empirical
 from hurrsim.extremes.batch import fit_samples
 from hurrsim.extremes.empirical import LargestPeaks
 from hurrsim.hazard.fitted_curves import THESIS_PERIODS
+from hurrsim.storms.nearness import box_around, near_fixes
 from hurrsim.terrain.exposure import Exposure
 from hurrsim.wind.bounds import visit_ceilings
 from hurrsim.wind.chain import Chain
@@ -29,7 +29,6 @@ from hurrsim.wind.tiles import place_sites, tile_sites
 MOST_PARAMETERS = 3
 
 _PATCH_DEG, _SITES_PER_PATCH = 2.0, 2000
-_BULGE_DEG = 0.6  # a great circle leaves the box of its ends by less than this
 _ROW_YEARS = 5  # divides every one of the thesis' periods
 
 
@@ -42,20 +41,11 @@ def split_into_patches(sites: pd.DataFrame) -> list[np.ndarray]:
 
 def near_part(catalog: Catalog, sites: pd.DataFrame, reach: float) -> Catalog:
     """Of each storm, the fixes from before it may come within reach of the sites' box to after it has left."""
-    north = np.degrees(reach / EARTH_RADIUS) + _BULGE_DEG
-    east = north / np.cos(np.radians(min(sites.lat.max() + north, 85)))
-    sides = [catalog.lat < sites.lat.min() - north, catalog.lat > sites.lat.max() + north]
-    sides += [catalog.lon < sites.lon.min() - east, catalog.lon > sites.lon.max() + east]
-    outside = sum(side.view(np.uint8) << np.uint8(bit) for bit, side in enumerate(sides))
-    following = np.roll(outside, -1)
-    following[catalog.offsets[1:] - 1] = outside[catalog.offsets[1:] - 1]  # type: ignore[index]
-    near = np.flatnonzero(outside & following == 0)
-    storm = np.searchsorted(catalog.offsets, near, side="right") - 1
+    box = box_around(sites.lat.to_numpy(), sites.lon.to_numpy(), reach)
+    near, storm = near_fixes(catalog.lat, catalog.lon, catalog.offsets, box)
     first, last = near[np.diff(storm, prepend=-1) != 0], near[np.diff(storm, append=-1) != 0]
     storms = np.unique(storm)
-    sizes = np.minimum(last + 2, catalog.offsets[storms + 1]) - first
-    offsets = offsets_of(sizes)
-    fixes = np.arange(offsets[-1]) + np.repeat(first - offsets[:-1], sizes)
+    offsets, fixes = runs_of(first, np.minimum(last + 2, catalog.offsets[storms + 1]) - first)
     columns = {name: getattr(catalog, name)[fixes] for name in BY_FIX} | {
         name: getattr(catalog, name)[storms] for name in BY_STORM
     }
@@ -134,9 +124,7 @@ def _fits(maxima: np.ndarray, years: int, distributions: Sequence[str], tests: b
     status, share = np.empty(shape, np.int8), np.empty((shape[0], shape[2]), np.float32)
     for column, period in enumerate(THESIS_PERIODS):
         rows, blocks = period // _ROW_YEARS, years // period
-        samples = (
-            maxima[: blocks * rows].reshape(blocks, rows, -1).max(axis=1).T if blocks else np.zeros((shape[0], 1))
-        )
+        samples = maxima[: blocks * rows].reshape(blocks, rows, -1).max(axis=1).T if blocks else np.zeros((shape[0], 1))
         for number, name in enumerate(distributions):
             fits = fit_samples(samples, name, tests=tests, workers=1)
             parameters[:, number, column, : len(fits.parameters)] = np.transpose(list(fits.parameters.values()))

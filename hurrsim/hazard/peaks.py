@@ -147,9 +147,7 @@ def peak_winds_to_file(
     with executing(workers, scheduler) as pool:
         if ending == ".csv":
             with replacing_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-                return write_csv(
-                    peak_tables(places, tracks, coefficients, wind, pool, progress, partial.parent), file
-                )
+                return write_csv(peak_tables(places, tracks, coefficients, wind, pool, progress, partial.parent), file)
         with (
             open_storms(tracks, None, None, coefficients) as source,
             netcdf.writing(path, run_attributes(source, wind)) as dataset,

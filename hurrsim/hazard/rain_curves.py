@@ -120,6 +120,4 @@ def rain_curve(
             checked_periods(return_periods, source.years),
         )
         levels = _levels(source, rainmaker, places, periods, workers, progress)
-    return labelled(
-        rows_by_period(places, periods).assign(**depth_columns(levels)), rain_attributes(source, rainmaker)
-    )
+    return labelled(rows_by_period(places, periods).assign(**depth_columns(levels)), rain_attributes(source, rainmaker))

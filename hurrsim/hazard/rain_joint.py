@@ -100,9 +100,7 @@ def _levels(values: np.ndarray, years: int, periods: np.ndarray) -> np.ndarray:
     return empirical.return_levels(descending[None], years, periods).level[0]
 
 
-def _joint_rows(
-    speeds: np.ndarray, depths: np.ndarray, years: int, periods: np.ndarray, depth: str
-) -> pd.DataFrame:
+def _joint_rows(speeds: np.ndarray, depths: np.ndarray, years: int, periods: np.ndarray, depth: str) -> pd.DataFrame:
     wind_levels, rain_levels = _levels(speeds, years, periods), _levels(depths, years, periods)
     windy, wet = (speeds >= wind_levels[:, None]) & (speeds > 0), (depths >= rain_levels[:, None]) & (depths > 0)
     wind, rain = np.indices((len(periods), len(periods))).reshape(2, -1)

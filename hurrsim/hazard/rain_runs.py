@@ -25,9 +25,7 @@ def as_places(sites: SitesLike) -> pd.DataFrame:
     """Sites as `as_sites` gives them. Catchments keep their outlines, and gain their areas."""
     table = as_sites(sites)
     if isinstance(sites, pd.DataFrame) and "outline" in sites:
-        return table.assign(
-            outline=sites.outline.to_numpy(), area_km2=[round(area_km2(o), 2) for o in sites.outline]
-        )
+        return table.assign(outline=sites.outline.to_numpy(), area_km2=[round(area_km2(o), 2) for o in sites.outline])
     return table
 
 
@@ -55,9 +53,7 @@ def _rain_of(source: StormSource, coefficients: RainLike | None) -> RainCoeffici
 
 
 def _is_complete(tracks: TracksLike | None) -> bool:
-    return isinstance(tracks, Catalog) or (
-        isinstance(tracks, str | os.PathLike) and holds_catalog(track_path(tracks))
-    )
+    return isinstance(tracks, Catalog) or (isinstance(tracks, str | os.PathLike) and holds_catalog(track_path(tracks)))
 
 
 @contextmanager

@@ -111,9 +111,7 @@ def _warn_of_doubts(fits: list[Fit], periods: np.ndarray, asked_for: bool) -> No
         warn(f"periods of {far.min():g} years and more reach far beyond the record's {fits[0].years:.4g} years")
     if (near := periods[periods * fits[0].rate <= 1]).size:
         wait = f"the {1 / fits[0].rate:.3g} years between the fitted values"
-        warn(
-            f"the fit does not reach down to periods of {near.max():g} years and less, which do not exceed {wait}"
-        )
+        warn(f"the fit does not reach down to periods of {near.max():g} years and less, which do not exceed {wait}")
 
 
 def _level_rows(
@@ -206,9 +204,7 @@ def study_record(
     require_choice("the criterion to rank by", criterion := rank_by or criterion, CRITERIA)
     series = _as_series(record, column, where)
     try:
-        extremes, threshold = extremes_of(
-            series, how, "gpd" in names if names else how.threshold is not None or None
-        )
+        extremes, threshold = extremes_of(series, how, "gpd" in names if names else how.threshold is not None or None)
         names = names or ("gev" if threshold is None else "gpd",)
         fits = _fits(extremes, _candidates(names, method), threshold, tail)
     except InputError as error:

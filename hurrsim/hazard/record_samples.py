@@ -63,9 +63,7 @@ def _step(index: pd.Index) -> str | None:
     if isinstance(index, pd.DatetimeIndex) and len(index) > 2:
         for step in "DM":
             held = np.unique(index.to_numpy().astype(f"datetime64[{step}]")).astype(np.int64)
-            if (step == "D" or len(held) == len(index)) and (np.diff(held) == 1).sum() >= _COMPLETE * len(
-                held
-            ) - 1:
+            if (step == "D" or len(held) == len(index)) and (np.diff(held) == 1).sum() >= _COMPLETE * len(held) - 1:
                 return step
     return None
 
@@ -99,11 +97,7 @@ def threshold_for(peaks: np.ndarray, sampling: Sampling) -> float:
     threshold = suggested_threshold(peaks) if sampling.threshold is None else sampling.threshold
     if threshold is None:
         fewest = 2 * FEWEST_ABOVE_THRESHOLD
-        cause = (
-            f"there are fewer than {fewest} peaks"
-            if len(peaks) < fewest
-            else "the mean excess is nowhere straight"
-        )
+        cause = f"there are fewer than {fewest} peaks" if len(peaks) < fewest else "the mean excess is nowhere straight"
         raise InputError(f"no threshold can be suggested, as {cause}; give --threshold, or fit maxima")
     return threshold
 
@@ -112,9 +106,7 @@ def _series_peaks(series: pd.Series, sampling: Sampling) -> tuple[Extremes, floa
     times, values = series.index.to_numpy(), series.to_numpy()
     days, separation = (times - times[0]) / np.timedelta64(1, "D"), sampling.separation_days
     span = sampling.record_years or len(np.unique(times.astype("datetime64[D]"))) / _DAYS_A_YEAR
-    floor = min(
-        np.quantile(values, _STORMY_QUANTILE), np.inf if sampling.threshold is None else sampling.threshold
-    )
+    floor = min(np.quantile(values, _STORMY_QUANTILE), np.inf if sampling.threshold is None else sampling.threshold)
     storms = cluster_peaks(days, values, floor, separation)
     threshold = threshold_for(storms, sampling)
     peaks = cluster_peaks(days, values, threshold, separation)
@@ -173,9 +165,7 @@ def _ordered(record: pd.Series, sampling: Sampling) -> pd.Series:
     return series
 
 
-def extremes_of(
-    record: pd.Series, sampling: Sampling, over_threshold: bool | None
-) -> tuple[Extremes, float | None]:
+def extremes_of(record: pd.Series, sampling: Sampling, over_threshold: bool | None) -> tuple[Extremes, float | None]:
     """And their threshold. If `over_threshold` is None, one is used for storm peaks and not for maxima."""
     if sampling.rate is not None:
         require_between("the rate", sampling.rate, 1e-6, 1e6, "a year")

@@ -17,6 +17,7 @@ from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
+from hurrsim.storms.simulation import near_sites
 from hurrsim.terrain.exposure import COMPASS, SECTORS
 from hurrsim.tracks.state import step_velocity
 from hurrsim.wind.kernel import Peaks, Survey, follow_winds, peak_directions, peak_times
@@ -112,7 +113,7 @@ def storm_passes(
             f"{source.years:,} years, not for {len(sites):,}; take the sites in parts"
         )
     survey = survey_for(sites, source, wind)
-    passes, strongest = _gather(source, survey, kept, workers, progress)
+    passes, strongest = _gather(near_sites(source, sites, wind.radius_km), survey, kept, workers, progress)
     passes[["wind_speed", *COMPASS]] /= np.float32(SPEED_UNITS[wind.units])
     return passes, strongest, survey
 

@@ -38,9 +38,7 @@ class Spool:
         self._written = 0
 
     def add(self, columns: Mapping[str, np.ndarray]) -> None:
-        self._waiting.append(
-            np.rec.fromarrays([columns[name] for name in PEAK.names or ()], PEAK).view(np.ndarray)
-        )
+        self._waiting.append(np.rec.fromarrays([columns[name] for name in PEAK.names or ()], PEAK).view(np.ndarray))
         if sum(map(len, self._waiting)) >= _PEAKS_AT_ONCE:
             self._flush()
 

@@ -113,9 +113,7 @@ def study_sites(
         passes, strongest, survey = storm_passes(
             places, source, wind, int(source.years / design) + DESIGN_EVENTS, pool, progress
         )
-    ranked = passes[passes.wind_speed > 0].sort_values(
-        ["number", "wind_speed"], ascending=[True, False], kind="stable"
-    )
+    ranked = passes[passes.wind_speed > 0].sort_values(["number", "wind_speed"], ascending=[True, False], kind="stable")
     rank = ranked.groupby("number").cumcount() + 1 - source.years / design
     governing, events = (
         ranked[rank <= 0],
@@ -173,9 +171,7 @@ def with_fitted_levels(
         chosen.append(fitted.table.assign(**site))
         tried.append(fitted.candidates.assign(**site))
     own = pd.concat(chosen).rename(columns={"wind_speed": "fitted_speed"}).set_index([*keys, "return_period"])
-    levels = own.reindex(
-        pd.MultiIndex.from_frame(curves[[*keys, "return_period"]].astype({"return_period": float}))
-    )
+    levels = own.reindex(pd.MultiIndex.from_frame(curves[[*keys, "return_period"]].astype({"return_period": float})))
     curves, candidates = curves.copy(), pd.concat(tried, ignore_index=True)
     for name in ("passes_ks", "distribution", "fitted_speed"):
         curves.insert(curves.columns.get_loc("upper") + 1, name, levels[name].to_numpy())

@@ -96,9 +96,7 @@ def sweep(
 ) -> Iterator[Result]:
     """`work(block, tiles)` for every block of storms and group of tiles, block by block."""
     if isinstance(workers, Cluster):
-        return reporting(
-            _on_cluster(source, range(len(survey.tiles.radius)), work, workers), source.blocks, progress
-        )
+        return reporting(_on_cluster(source, range(len(survey.tiles.radius)), work, workers), source.blocks, progress)
     groups = _tile_groups(survey, source.blocks, worker_count(workers))
     loaders = (_loader(source, number) for number in range(source.blocks))
     units = ((load, tiles) for load in loaders for tiles in groups)

@@ -34,12 +34,14 @@ class CoefficientSet:
         model: the entries of `model.toml`, as in `model.counts.mean`.
         tables: the CSV tables, by file name without the ending.
         sst: sea-surface temperature in kelvin, by month, latitude and longitude.
+        folders: where it was read from, and then the folders of the sets that it extends.
     """
 
     name: str
     model: Model
     tables: Mapping[str, pd.DataFrame]
     sst: np.ndarray
+    folders: tuple[Path, ...] = ()
 
     def __repr__(self) -> str:
         return f"<CoefficientSet {self.name} {self.digest}>"
@@ -145,7 +147,7 @@ def load_coefficients(coefficients: SetLike = DEFAULT_SET) -> CoefficientSet:
         for name in table_names(model)
     }
     sst = read_model_sst(_nearest_file(folders, "sst.nc"))
-    return CoefficientSet(folders[0].resolve().name, model, tables, sst)
+    return CoefficientSet(folders[0].resolve().name, model, tables, sst, tuple(folder.resolve() for folder in folders))
 
 
 def start_extension(parent: str, folder: Path) -> None:

@@ -14,13 +14,13 @@ import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from hurrsim.core.bundled import bundled
-from hurrsim.core.errors import InputError, suggestion, warn
+from hurrsim.core.errors import InputError, suggestion
 from hurrsim.core.files import PathLike, filling_folder, replacing_file
 from hurrsim.core.text import read_text
-from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, _folder_of, _lineage, shipped_sets
+from hurrsim.model.coefficients import DEFAULT_SET, SetLike, load_coefficients
 from hurrsim.model.rain_schema import FORMAT_VERSION, Library, RainModel
 from hurrsim.model.rain_tables import COLUMNS, read_library, read_rain_table, write_cover
-from hurrsim.model.settings import checked_model, overlaid
+from hurrsim.model.settings import overlaid
 from hurrsim.model.table_files import table_text
 
 FOLDER = "rain"
@@ -89,9 +89,7 @@ def _settings_text(section: BaseModel) -> str:
             lines += ["", _settings_text(value).replace("\n", f"\n[{key}]\n", 1).rstrip()]
         elif isinstance(value, dict):
             lines += ["", f"# {about}", f"[{key}]"]
-            lines += [
-                f"{json.dumps(name)} = {json.dumps(text, ensure_ascii=False)}" for name, text in value.items()
-            ]
+            lines += [f"{json.dumps(name)} = {json.dumps(text, ensure_ascii=False)}" for name, text in value.items()]
         else:
             lines.append(f"{f'{key} = {json.dumps(value)}':<32}  # {about}")
     return "\n".join([f"# {section.__doc__}", *lines, ""])
@@ -107,9 +105,7 @@ def _checked(inherited: Mapping[str, Any], changes: Mapping[str, Any], origin: o
         if first["type"] == "extra_forbidden":
             known = inherited.get(section[0], ()) if section else inherited
             raise InputError(f"{origin}: {place} is unknown{suggestion(key, known)}") from None
-        raise InputError(
-            f"{origin}: {place} {first['msg'].removeprefix('Input ')}, not {first['input']!r}"
-        ) from None
+        raise InputError(f"{origin}: {place} {first['msg'].removeprefix('Input ')}, not {first['input']!r}") from None
 
 
 def _with_settings_of(path: Path, inherited: Mapping[str, Any]) -> RainModel:
@@ -123,21 +119,12 @@ def _with_settings_of(path: Path, inherited: Mapping[str, Any]) -> RainModel:
     return _checked(inherited, settings, path)
 
 
-def _set_folders(coefficients: SetLike) -> tuple[list[Path], float]:
-    """The folders of a set and its parents, and its warming."""
-    if not isinstance(coefficients, CoefficientSet):
-        folders, settings = _lineage(_folder_of(coefficients, beside=Path()))
-        return folders, checked_model(settings, coefficients).warming.kelvin
-    if coefficients.name not in shipped_sets():
-        warn(f"the set '{coefficients.name}' has the default rain in memory; name its folder to use its own")
-    return [], coefficients.model.warming.kelvin
-
-
 def load_rain(coefficients: RainLike = DEFAULT_SET) -> RainCoefficients:
     """Each file comes from the nearest set that has it, and `rain.toml` need hold only what it changes."""
     if isinstance(coefficients, RainCoefficients):
         return coefficients
-    sets, kelvin = _set_folders(coefficients)
+    chosen = load_coefficients(coefficients)
+    sets, kelvin = chosen.folders, chosen.model.warming.kelvin
     folders = [folder / FOLDER for folder in (*sets, bundled("coefficients", DEFAULT_SET))]
     known = [SETTINGS_FILE, "shapes.nc", *(f"{name}.csv" for name in COLUMNS)]
     for file in (file for folder in folders for file in sorted(folder.glob("[!.]*"))):

@@ -97,9 +97,7 @@ class RainModel(Section):
     phram: Phram
     hurrde: Hurrde
     warming: Moistening
-    origin: dict[str, str] = Field(
-        description="What the tables were made from. No result depends on this section."
-    )
+    origin: dict[str, str] = Field(description="What the tables were made from. No result depends on this section.")
 
 
 class Library(NamedTuple):

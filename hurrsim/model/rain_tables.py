@@ -76,9 +76,7 @@ def _checked_memory(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     frame = _in_order_of(table, frame, pd.DataFrame({"variable": VARIABLES}))
     matrix = frame[list(VARIABLES)].to_numpy()
     if (matrix != matrix.T).any() or (matrix.diagonal() != 1).any() or np.linalg.eigvalsh(matrix)[0] < 1e-6:
-        raise InputError(
-            f"{table.path}: the correlations must be symmetric, positive definite and 1 on the diagonal"
-        )
+        raise InputError(f"{table.path}: the correlations must be symmetric, positive definite and 1 on the diagonal")
     return frame
 
 
@@ -94,9 +92,7 @@ def _checked_harmonics(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _checked_shapes(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    table.require(
-        "shape", ((frame["shape"] % 1 == 0) & ~frame["shape"].duplicated()).to_numpy(), "a new whole number"
-    )
+    table.require("shape", ((frame["shape"] % 1 == 0) & ~frame["shape"].duplicated()).to_numpy(), "a new whole number")
     return frame.sort_values("shape", ignore_index=True)
 
 
@@ -136,9 +132,7 @@ def read_library(table_path: Path, cover_path: Path) -> Library:
             raise InputError(f"{cover_path}: it needs cover(shape, {len(RATES)}, {RINGS}, {SECTORS})")
         cover = dataset["cover"][:]
     if shapes["shape"].max() > len(cover):
-        raise InputError(
-            f"{table_path}: shape {shapes['shape'].max():g} is not among the {len(cover)} of {cover_path}"
-        )
+        raise InputError(f"{table_path}: shape {shapes['shape'].max():g} is not among the {len(cover)} of {cover_path}")
     cover = cover[shapes["shape"].to_numpy(int) - 1]
     if not ((cover >= 0) & (cover <= 100)).all() or not cover.any(axis=(1, 2, 3)).all():
         raise InputError(f"{cover_path}: the cover must be from 0 to 100 percent, and no shape may be dry")

@@ -65,9 +65,7 @@ def _simulate(
         for knot in range(first, knots.offsets[storm + 1], 2):
             place = locate(knots.lat[knot], knots.lon[knot], ENVIRONMENT_SPACING_DEG, True)
             day = days[storm] + (knot - first) * KNOT_HOURS / 24
-            terms = environment_terms(
-                day, knots.east_speed[knot], knots.north_speed[knot], knots.deficit_hpa[knot]
-            )
+            terms = environment_terms(day, knots.east_speed[knot], knots.north_speed[knot], knots.deficit_hpa[knot])
             for row in range(variables):
                 draws[row], fresh = normal(knots.stream[storm], row, knot - first), 0.0
                 for other in range(row + 1):

@@ -111,17 +111,13 @@ def _rain_at(storms: Storms, knots: Knots, places: Places, point: int, knot: int
 
 
 @inlined
-def _add_point(
-    storms: Storms, knots: Knots, places: Places, point: int, passage: Passage, fallen: np.ndarray
-) -> None:
+def _add_point(storms: Storms, knots: Knots, places: Places, point: int, passage: Passage, fallen: np.ndarray) -> None:
     """A point's part of the depth of each step, by the midpoint rule."""
     length, per_knot = passage.hours * passage.steps_an_hour, KNOT_HOURS * passage.steps_an_hour
     knot, past_knot, weight = passage.first, 0, places.weight[point] / passage.steps_an_hour
     for step in range(0, math.ceil(length), WIDTH):
         share = clip(length - counting_from(step), 0.0, 1.0)  # the last step may be cut short
-        rate = _rain_at(
-            storms, knots, places, point, knot, (counting_from(past_knot) + 0.5 * share) * (1 / per_knot)
-        )
+        rate = _rain_at(storms, knots, places, point, knot, (counting_from(past_knot) + 0.5 * share) * (1 / per_knot))
         store(fallen, _LEAD + step, load(fallen, _LEAD + step) + where(share > 0.0, weight * share * rate, 0.0))
         past_knot += WIDTH
         while past_knot >= per_knot:
@@ -135,9 +131,7 @@ def _with_earlier(values: Lanes, lanes: float) -> Lanes:
 
 
 @inlined
-def _accumulate(
-    storms: Storms, knots: Knots, places: Places, place: int, passage: Passage, fallen: np.ndarray
-) -> int:
+def _accumulate(storms: Storms, knots: Knots, places: Places, place: int, passage: Passage, fallen: np.ndarray) -> int:
     """The depth that has fallen by the end of each step. Returns the number of steps."""
     steps, total = math.ceil(passage.hours * passage.steps_an_hour), spread(0.0)
     for step in range(_LEAD, _LEAD + steps, WIDTH):
@@ -145,9 +139,7 @@ def _accumulate(
     for point in range(places.offsets[place], places.offsets[place + 1]):
         _add_point(storms, knots, places, point, passage, fallen)
     for step in range(_LEAD, _LEAD + steps, WIDTH):
-        running = _with_earlier(
-            _with_earlier(_with_earlier(_with_earlier(load(fallen, step), 1.0), 2.0), 4.0), 8.0
-        )
+        running = _with_earlier(_with_earlier(_with_earlier(_with_earlier(load(fallen, step), 1.0), 2.0), 4.0), 8.0)
         total = take(total, WIDTH - 1.0) + running
         store(fallen, step, total)
     return steps
@@ -202,9 +194,7 @@ def find_depths(
     fallen = np.zeros(_LEAD + _MOST_STEPS_AN_HOUR * math.ceil(knots.hours.max(initial=0)) + 2 * WIDTH, np.float32)
     storm, size, steps_an_hour = 0, _DEPTHS_PER_BATCH + len(floors), math.ceil(60 / step_minutes - 1e-9)
     while storm < len(knots.hours):
-        depths = Depths(
-            np.empty(size, np.int32), np.empty(size, np.int32), np.empty((size, len(DEPTHS)), np.float32)
-        )
+        depths = Depths(np.empty(size, np.int32), np.empty(size, np.int32), np.empty((size, len(DEPTHS)), np.float32))
         storm, found = _find_depths(storms, knots, places, steps_an_hour, floors, fallen, depths, storm)
         yield Depths(*(column[:found] for column in depths))
 

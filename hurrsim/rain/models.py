@@ -77,9 +77,7 @@ class Rainmaker:
     def ensemble(self, storm: Catalog, places: Places, members: int) -> np.ndarray:
         """One storm's depths as [member, place, depth]. A model that is not random has one member."""
         count = members if self.model in RANDOM_MODELS else 1
-        return dense(
-            self._depths(*members_of(storm, count, self.seed), places, every_depth(places)), count, places
-        )
+        return dense(self._depths(*members_of(storm, count, self.seed), places, every_depth(places)), count, places)
 
 
 def dense(batches: Iterator[Depths], storms: int, places: Places) -> np.ndarray:

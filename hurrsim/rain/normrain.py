@@ -138,9 +138,7 @@ def volume_and_extent(
     prepared: Prepared, motion: Motion, knots: Knots, air: Environment
 ) -> tuple[np.ndarray, np.ndarray]:
     speed = np.clip(np.sqrt(knots.east_speed**2 + knots.north_speed**2), motion.usual_speed, _FASTEST)
-    volume = simulate_volume(prepared.equation, knots, air) * np.exp(
-        motion.volume_gain * (speed - motion.usual_speed)
-    )
+    volume = simulate_volume(prepared.equation, knots, air) * np.exp(motion.volume_gain * (speed - motion.usual_speed))
     return volume, simulate_extent(prepared.extents, prepared.settings.memory_hours, knots, volume)
 
 

@@ -65,9 +65,7 @@ def area_km2(outline: shapely.Geometry) -> float:
 def _pieces(outline: shapely.Geometry) -> np.ndarray:
     """Latitude, longitude and share of the area of each piece that a grid cuts a polygon into."""
     west, south, east, north = outline.bounds
-    tall = (
-        np.clip(np.sqrt(area_km2(outline) / _CELLS_PER_CATCHMENT), _FINEST_CELL_KM, _COARSEST_CELL_KM) / _DEGREE_KM
-    )
+    tall = np.clip(np.sqrt(area_km2(outline) / _CELLS_PER_CATCHMENT), _FINEST_CELL_KM, _COARSEST_CELL_KM) / _DEGREE_KM
     wide = tall / np.cos(np.radians(0.5 * (south + north)))
     lon, lat = np.meshgrid(np.arange(west, east, wide), np.arange(south, north, tall))
     cells = shapely.box(lon, lat, lon + wide, lat + tall).ravel()

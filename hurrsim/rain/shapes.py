@@ -91,9 +91,7 @@ def random_fields(library: Library, patch_km: float) -> np.ndarray:
     variants = int(np.clip(_FIELDS_WANTED // len(library.cover), 1, _MOST_VARIANTS))
     fields = np.empty((len(library.cover), variants, CELLS**2), np.float32)
     spread, ranks = _bins_to_cells(), _patchy_ranks(patch_km)
-    for shape, (cover, rates) in enumerate(
-        zip(library.cover, library.shapes[list(RATES)].to_numpy(), strict=True)
-    ):
+    for shape, (cover, rates) in enumerate(zip(library.cover, library.shapes[list(RATES)].to_numpy(), strict=True)):
         at_least = (spread @ cover[::-1].reshape(len(rates), -1).cumsum(axis=0, dtype=float).T).T[::-1]
         noise = _cut_outs(ranks, shape * variants + np.arange(variants))
         rate = np.append(0, rates)[(noise[:, None] < at_least).sum(axis=1)]

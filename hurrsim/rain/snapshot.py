@@ -24,9 +24,7 @@ def cell_vectors(lat: float, lon: float) -> np.ndarray:
     return (height[..., None] * up + EAST_KM[..., None] * east + NORTH_KM[..., None] * north) / EARTH_RADIUS_KM
 
 
-def centred(
-    lat: np.ndarray, lon: np.ndarray, rate: np.ndarray, centre_lat: float, centre_lon: float
-) -> np.ndarray:
+def centred(lat: np.ndarray, lon: np.ndarray, rate: np.ndarray, centre_lat: float, centre_lon: float) -> np.ndarray:
     """The nearest pixel of any grid for each cell, as [north, east]. NaN where the grid has no value.
 
     Latitudes and longitudes have the shape of `rate`.

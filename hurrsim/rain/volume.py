@@ -38,9 +38,7 @@ def volume_equation(table: pd.DataFrame, name: str) -> VolumeEquation:
 
 
 @formula
-def volume_forcing(
-    row: VolumeEquation, deficit_hpa: float, water: float, vorticity: float, humidity: float
-) -> float:
+def volume_forcing(row: VolumeEquation, deficit_hpa: float, water: float, vorticity: float, humidity: float) -> float:
     """The terms of eq. 5.2 that do not depend on earlier volumes, in km3/h."""
     return (
         row.constant
@@ -99,18 +97,14 @@ def tabulate_extents(shapes: pd.DataFrame, window: float) -> np.ndarray:
 
 
 @compiled
-def _simulate_extent(
-    table: np.ndarray, memory: float, knots: Knots, volume: np.ndarray, extent: np.ndarray
-) -> None:
+def _simulate_extent(table: np.ndarray, memory: float, knots: Knots, volume: np.ndarray, extent: np.ndarray) -> None:
     for storm in range(len(knots.hours)):
         first, rank = knots.offsets[storm], 0.0
         for knot in range(first, knots.offsets[storm + 1]):
             if (knot - first) % 2 == 0:
                 kept = memory if knot > first else 0.0
                 rank = kept * rank + math.sqrt(1 - kept**2) * normal(knots.stream[storm], _EXTENT, knot - first)
-                quantile = min(
-                    int(0.5 * math.erfc(-rank / math.sqrt(2.0)) * _EXTENT_QUANTILES), _EXTENT_QUANTILES - 1
-                )
+                quantile = min(int(0.5 * math.erfc(-rank / math.sqrt(2.0)) * _EXTENT_QUANTILES), _EXTENT_QUANTILES - 1)
             deficit = knots.deficit_hpa[knot]
             depth = int(deficit > _DEFICIT_EDGES_HPA[0]) + int(deficit > _DEFICIT_EDGES_HPA[1])
             extent[knot] = table[depth, min(int(volume[knot] / _VOLUME_STEP), _VOLUME_STEPS - 1), quantile]

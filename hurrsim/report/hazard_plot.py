@@ -41,9 +41,7 @@ def plot_hazard(curves: pd.DataFrame) -> Figure:
             axes.plot(rows.return_period, rows[["model_lower", "model_upper"]], "--", color=colour, linewidth=0.9)
         if "fitted_speed" in rows:
             axes.plot(rows.return_period, rows.fitted_speed, "kx", markersize=5)
-    notes += ["dashed: the model's 95%"] * ("model_lower" in curves) + ["crosses: fitted"] * (
-        "fitted_speed" in curves
-    )
+    notes += ["dashed: the model's 95%"] * ("model_lower" in curves) + ["crosses: fitted"] * ("fitted_speed" in curves)
     period_axis(axes)
     axes.set(ylim=(0, top), ylabel=f"Wind speed ({curves.attrs['units']})")
     figure.suptitle(curves.attrs["wind"].replace("$", r"\$"))

@@ -16,9 +16,7 @@ from hurrsim.report.maps import plot_field
 from hurrsim.terrain.gridding import is_grid, rasterised
 
 
-def add_geotiff(
-    path: Path, lat: np.ndarray, lon: np.ndarray, bands: dict[str, np.ndarray], description: str
-) -> None:
+def add_geotiff(path: Path, lat: np.ndarray, lon: np.ndarray, bands: dict[str, np.ndarray], description: str) -> None:
     if not is_grid(lat, lon):
         return
     if importlib.util.find_spec("rasterio"):
@@ -40,6 +38,4 @@ def export_map(dataset: xr.Dataset, folder: PathLike) -> None:
         add_geotiff(staging / "map.tif", lat, lon, bands, wind)
         for period, values in zip(periods, bands.values(), strict=True):
             title = f"{period}-year {wind}\n{describe_storms(dataset.attrs)}"
-            write_results(
-                staging, {f"map_{period}.png": plot_field(lat, lon, values, dataset.attrs["units"], title)}
-            )
+            write_results(staging, {f"map_{period}.png": plot_field(lat, lon, values, dataset.attrs["units"], title)})

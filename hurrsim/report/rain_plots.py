@@ -77,9 +77,7 @@ def plot_joint(events: pd.DataFrame, joint: pd.DataFrame, depth: str = DEPTHS[0]
     figure = new_figure(7.5 if columns == 1 else 10, 5.2 if len(sites) < 3 else 8.5)
     for number, (place, rows) in enumerate(sites, start=1):
         axes = figure.add_subplot(-(-len(sites) // columns), columns, number)
-        corners = joint[
-            (joint[["site", "lat", "lon"]] == place).all(axis=1) & (joint.wind_period == joint.rain_period)
-        ]
+        corners = joint[(joint[["site", "lat", "lon"]] == place).all(axis=1) & (joint.wind_period == joint.rain_period)]
         strong = (rows.wind_speed > corners.wind_speed.min()) | (rows[depth] > corners[depth].min())
         for shown, colour in ((rows[~strong][:_MOST_DOTS], "0.7"), (rows[strong], "0.3")):
             axes.plot(shown.wind_speed, shown[depth], ".", color=colour, markersize=3, markeredgewidth=0)

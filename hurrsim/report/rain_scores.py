@@ -62,7 +62,6 @@ def plot_rain_scores(scores: RainScores) -> dict[str, Figure]:
         "maxima": "Each storm's highest gauge, and its wettest county centre",
     }
     figures = {
-        f"rain-{name}.png": plot_pairs(pairs, scores.tables[name], titles[name])
-        for name, pairs in scores.pairs.items()
+        f"rain-{name}.png": plot_pairs(pairs, scores.tables[name], titles[name]) for name, pairs in scores.pairs.items()
     }
     return figures | ({"rain-fields.png": plot_fields(scores.pictures)} if scores.pictures else {})

@@ -82,9 +82,7 @@ def plot_governing(governing: pd.DataFrame, events: pd.DataFrame, tracks: Catalo
         linewidth=0.6,
         alpha=0.5,
     )
-    draw_tracks(
-        panels["map"], tracks.select(np.isin(tracks.storm_id, events.storm)), color="tab:blue", linewidth=1.3
-    )
+    draw_tracks(panels["map"], tracks.select(np.isin(tracks.storm_id, events.storm)), color="tab:blue", linewidth=1.3)
     panels["map"].plot(lon, lat, "k*", markersize=11, zorder=6)
     for column, label in (
         ("central_pressure_hpa", "Central pressure (hPa)"),
@@ -99,9 +97,7 @@ def plot_governing(governing: pd.DataFrame, events: pd.DataFrame, tracks: Catalo
         )
         panels[column].set_xlabel(label, fontsize="small")
         panels[column].tick_params(labelsize="small")
-    figure.suptitle(
-        f"The {len(governing):,} storms that reach the {period:,g}-year wind; in blue, the design events"
-    )
+    figure.suptitle(f"The {len(governing):,} storms that reach the {period:,g}-year wind; in blue, the design events")
     return figure
 
 
@@ -110,11 +106,7 @@ def plot_histories(histories: pd.DataFrame, by: str, wind: str) -> Figure:
     figure = new_figure(8, 5)
     speeds, directions = figure.subplots(2, 1, sharex=True, height_ratios=[2, 1])
     for _, (name, rows) in zip(range(_MOST_HISTORIES), histories.groupby(by, sort=False), strict=False):
-        time = (
-            (rows.time - rows.time[rows.wind_speed.idxmax()]) / pd.Timedelta(hours=1)
-            if by == "storm"
-            else rows.time
-        )
+        time = (rows.time - rows.time[rows.wind_speed.idxmax()]) / pd.Timedelta(hours=1) if by == "storm" else rows.time
         label = (
             f"{rows.lat.iloc[0]:g}, {rows.lon.iloc[0]:g}"
             if by == "site" and str(name).isdigit()

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hurrsim.hazard.labels import describe_storms
+from hurrsim.hazard.rain_runs import describe_model
 from hurrsim.hazard.study import MOST_REPORTED_SITES, SiteStudy, rows_of_site
 from hurrsim.report import html
 from hurrsim.report.hazard_plot import plot_hazard
@@ -53,9 +54,7 @@ def _curve_section(curves: pd.DataFrame) -> Iterator[Markup]:
         "exceedance_probability": (f"Chance in {curves.exposure_years.iloc[0]:g} years", ".1%"),
     }
     if "distance_km" in curves:
-        yield tag(
-            "p", f"From {curves.attrs['map']}, whose nearest point is {curves.distance_km.iloc[0]:.1f} km away."
-        )
+        yield tag("p", f"From {curves.attrs['map']}, whose nearest point is {curves.distance_km.iloc[0]:.1f} km away.")
     if curves.surface.iloc[0] == "sea" and curves.attrs["terrain"] != "marine":
         yield tag("p", "The model's map has water here, so these are winds over water.", style="note")
     yield html.table(curves, columns)
@@ -131,7 +130,7 @@ def site_results(curves: pd.DataFrame, study: SiteStudy | None, rain: pd.DataFra
             results["rain.csv"] = rain
             parts += [
                 tag("h3", "Rain"),
-                tag("p", rain.attrs["caption"]),
+                tag("p", f"The rain of tropical cyclones alone, by {describe_model(rain.attrs)}."),
                 html.table(rows_of_site(rain, site), _RAIN_COLUMNS),
             ]
         sections.append(tag("section", *parts))

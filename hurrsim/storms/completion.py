@@ -113,8 +113,7 @@ def completed(recorded: Catalog, coefficients: CoefficientSet, radius_error: flo
     wind = np.where(np.isnan(recorded.max_wind), max_wind(catalog, coefficients.model.wind), recorded.max_wind)
     catalog = dataclasses.replace(catalog, max_wind=wind)
     flags = sum(
-        (getattr(recorded, name) != getattr(catalog, name)) * flag.value
-        for name, flag in Filled.__members__.items()
+        (getattr(recorded, name) != getattr(catalog, name)) * flag.value for name, flag in Filled.__members__.items()
     )
     return dataclasses.replace(catalog, filled=recorded.filled | np.asarray(flags, np.uint8))
 

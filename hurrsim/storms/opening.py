@@ -51,10 +51,7 @@ def _with_wind_of(source: StormSource, coefficients: SetLike | None) -> StormSou
     if coefficients is None and "wind_coefficients" in source.provenance:
         return source
     chosen = set_provenance(load_coefficients(coefficients or DEFAULT_SET))
-    if (
-        source.provenance.get("coefficients_digest", chosen["coefficients_digest"])
-        != chosen["coefficients_digest"]
-    ):
+    if source.provenance.get("coefficients_digest", chosen["coefficients_digest"]) != chosen["coefficients_digest"]:
         warn(f"the catalog's storms stay as they are; '{chosen['coefficients']}' gives only the [wind] section")
     provenance = {**source.provenance, "wind_coefficients": chosen["wind_coefficients"]}
     return dataclasses.replace(source, provenance=provenance)
@@ -81,6 +78,4 @@ def wind_coefficients(source: StormSource) -> Wind:
     try:
         return Wind.model_validate(json.loads(source.provenance["wind_coefficients"]))
     except (ValidationError, ValueError, TypeError):
-        raise InputError(
-            "the catalog's attribute 'wind_coefficients' is damaged; name a coefficient set"
-        ) from None
+        raise InputError("the catalog's attribute 'wind_coefficients' is damaged; name a coefficient set") from None

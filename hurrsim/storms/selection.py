@@ -88,13 +88,9 @@ def _touching(area: shapely.Geometry, lines: np.ndarray) -> np.ndarray:
     area = shapely.from_wkb(area.wkb)  # threads may not share a prepared geometry
     shapely.prepare(area)
     low, high = np.reshape(area.bounds, (2, 2))
-    touches = ((np.maximum(lines[:, 0], lines[:, 1]) >= low) & (np.minimum(lines[:, 0], lines[:, 1]) <= high)).all(
-        1
-    )
+    touches = ((np.maximum(lines[:, 0], lines[:, 1]) >= low) & (np.minimum(lines[:, 0], lines[:, 1]) <= high)).all(1)
     near = lines[touches]
-    touches[touches] = shapely.intersects(area, shapely.linestrings(near)) | shapely.intersects_xy(
-        area, near[:, 0]
-    )
+    touches[touches] = shapely.intersects(area, shapely.linestrings(near)) | shapely.intersects_xy(area, near[:, 0])
     return touches
 
 

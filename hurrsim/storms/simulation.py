@@ -2,12 +2,14 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from hurrsim.catalog import packing
 from hurrsim.catalog.file import Layout, stored_form, write_blocks
-from hurrsim.catalog.record import POSSIBLE, Catalog, joined
+from hurrsim.catalog.record import POSSIBLE, Catalog, joined, runs_of
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import require_whole
 from hurrsim.core.execution import Progress, SchedulerLike, executing, reporting, run_in_order
@@ -16,9 +18,10 @@ from hurrsim.core.randomness import LARGEST_SEED
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
 from hurrsim.model.schema import Model
+from hurrsim.storms.nearness import Box, box_around, near_fixes
 from hurrsim.terrain.land import over_land
 from hurrsim.tracks.engine import Engine, build_engine
-from hurrsim.tracks.kernel import simulate_tracks
+from hurrsim.tracks.kernel import Fixes, Tracks, simulate_tracks
 from hurrsim.tracks.size import SizeModel, simulate_size, size_model
 from hurrsim.wind.max_wind import max_wind
 
@@ -37,14 +40,20 @@ def _storm_ids(year: np.ndarray, number: np.ndarray) -> np.ndarray:
     return letters.view(f"U{len(_ID_PATTERN)}")[:, 0]
 
 
+def _passing(tracks: Tracks, box: Box) -> Tracks:
+    storms = np.unique(near_fixes(tracks.fixes.lat, tracks.fixes.lon, tracks.offsets, box)[1])
+    offsets, fixes = runs_of(tracks.offsets[storms], np.diff(tracks.offsets)[storms])
+    by_storm = tracks.year[storms], tracks.number[storms], tracks.stream[storms]
+    return Tracks(*by_storm, offsets, Fixes(*(column[fixes] for column in tracks.fixes)))
+
+
 def _simulate_block(
-    model: Model, engine: Engine, sizes: SizeModel, seed: int, years: range, provenance: dict
+    model: Model, engine: Engine, sizes: SizeModel, seed: int, years: range, provenance: dict, box: Box | None
 ) -> Catalog:
     tracks = simulate_tracks(engine, seed, years)
+    tracks = tracks if box is None else _passing(tracks, box)
     deepest = AMBIENT_PRESSURE_HPA - POSSIBLE["central_pressure_hpa"][0] - 1
-    deficit = np.minimum(
-        tracks.fixes.deficit * model.warming.deficit_factor ** (model.warming.kelvin / 2), deepest
-    )
+    deficit = np.minimum(tracks.fixes.deficit * model.warming.deficit_factor ** (model.warming.kelvin / 2), deepest)
     radius, holland_b = simulate_size(sizes, tracks, deficit)
     lat, lon = packing.rounded("lat", tracks.fixes.lat), packing.rounded("lon", tracks.fixes.lon)
     block = Catalog(
@@ -78,8 +87,19 @@ def set_provenance(coefficients: CoefficientSet) -> dict[str, str]:
     }
 
 
+@dataclasses.dataclass(frozen=True)
 class SimulatedSource(StormSource):
-    """A source whose blocks any machine can make for itself."""
+    """A source whose blocks any machine can make for itself. `block` also takes a box, as in `near_sites`."""
+
+    block: Callable[..., Catalog]
+
+
+def near_sites(source: StormSource, sites: pd.DataFrame, radius_km: float) -> StormSource:
+    """A source that may lack storms which reach no site. Simulating need not give those a size or a wind."""
+    if not isinstance(source, SimulatedSource):
+        return source
+    box = box_around(sites.lat.to_numpy(), sites.lon.to_numpy(), 1000 * radius_km)
+    return dataclasses.replace(source, block=functools.partial(source.block, box=box))
 
 
 def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSource:
@@ -87,16 +107,14 @@ def simulated_source(years: int, seed: int, coefficients: SetLike) -> StormSourc
     require_whole("the seed", seed, 0, LARGEST_SEED)
     chosen = load_coefficients(coefficients)
     provenance = {"source": "simulation", "seed": int(seed), **set_provenance(chosen)}
-    simulate_years = functools.partial(
-        _simulate_block, chosen.model, build_engine(chosen), size_model(chosen), seed
-    )
+    simulate_years = functools.partial(_simulate_block, chosen.model, build_engine(chosen), size_model(chosen), seed)
     calendar, span = range(1, years + 1), int(_STORMS_PER_BLOCK / chosen.model.counts.mean)
     return SimulatedSource(
         years=int(years),
         first_year=1,
         provenance=provenance,
         blocks=len(calendar[::span]),
-        block=lambda index: simulate_years(calendar[index * span : (index + 1) * span], provenance),
+        block=lambda index, box=None: simulate_years(calendar[index * span : (index + 1) * span], provenance, box),
     )
 
 

@@ -27,9 +27,7 @@ def first_at_least(ascending: np.ndarray, value: float) -> int:
 
 
 @inlined
-def _spread_position(
-    rules: Rules, land: LandMask, lat: float, lon: float, stream: np.uint64
-) -> tuple[float, float]:
+def _spread_position(rules: Rules, land: LandMask, lat: float, lon: float, stream: np.uint64) -> tuple[float, float]:
     degrees = math.degrees(1000.0 * rules.position_spread_km / EARTH_RADIUS)
     for attempt in range(_TRIES):
         new_lat = lat + degrees * normal(stream, Purpose.GENESIS_NORTH, attempt)

@@ -164,9 +164,7 @@ def _fill_tracks(engine: Engine, tracks: Tracks, storm: int) -> int:
 @compiled_in_place
 def _count_storms(distribution: np.ndarray, seed: np.uint64, years: np.ndarray, counts: np.ndarray) -> None:
     for index in range(len(years)):
-        counts[index] = first_at_least(
-            distribution, uniform(branch(branch(seed, 0), years[index]), Purpose.COUNT, 0)
-        )
+        counts[index] = first_at_least(distribution, uniform(branch(branch(seed, 0), years[index]), Purpose.COUNT, 0))
 
 
 @compiled_in_place

@@ -13,9 +13,7 @@ from hurrsim.tracks.state import Clock, Depth, Motion
 
 
 @inlined
-def drawn(
-    table: np.ndarray, place: Place, mean_terms: terms.Terms, spread_terms: terms.Terms, noise: float
-) -> float:
+def drawn(table: np.ndarray, place: Place, mean_terms: terms.Terms, spread_terms: terms.Terms, noise: float) -> float:
     """An equation's value, with `noise` in units of its standard deviation."""
     spread = max(evaluate(table, place, spread_terms, len(mean_terms)), 0.0)
     return evaluate(table, place, mean_terms, 0) + spread * noise

@@ -103,9 +103,7 @@ def _depart(
             row, lat = typical[int(deficit[fix] * _ROWS_PER_HPA + 0.5)], tracks.fixes.lat[fix]
             if tracks.fixes.hour[fix] % STEP_HOURS == 0:
                 wider = _remembered(wider, row["radius_memory"] * (step > 0), normal(stream, Purpose.RADIUS, step))
-                sharper = _remembered(
-                    sharper, row["b_memory"] * (step > 0), normal(stream, Purpose.HOLLAND_B, step)
-                )
+                sharper = _remembered(sharper, row["b_memory"] * (step > 0), normal(stream, Purpose.HOLLAND_B, step))
                 step += 1
             log_radius[fix] = _log_radius(row, lat) + row["log_radius_sigma"] * wider
             log_b[fix] = _log_b(row, lat, log_radius[fix]) + row["log_b_sigma"] * sharper
@@ -181,9 +179,7 @@ def simulate_size(model: SizeModel, tracks: Tracks, deficit: np.ndarray) -> tupl
     size, lat = model.settings, tracks.fixes.lat
     limits = size.least_radius_km, size.greatest_radius_km, size.least_b, size.greatest_b
     if size.form == "vickery-wadhera":
-        log_radius = typical_log_radius(model, deficit, lat)[0] + size.radius_sigma * _for_life(
-            tracks, Purpose.RADIUS
-        )
+        log_radius = typical_log_radius(model, deficit, lat)[0] + size.radius_sigma * _for_life(tracks, Purpose.RADIUS)
         radius = np.clip(np.exp(log_radius), *limits[:2])
         holland_b = _vickery_wadhera_b(size, radius, lat) + size.b_sigma * _for_life(tracks, Purpose.HOLLAND_B)
         return radius, np.clip(holland_b, *limits[2:])

@@ -144,9 +144,7 @@ def deepening_spread_terms(depth: Depth) -> Terms:
 @formula
 def share_strong(depth: Depth) -> float:
     """The weight of the strong storms' noise, whose surprises are collapses, against that of weak ones."""
-    return np.minimum(
-        np.maximum((depth.strength - _WEAK_STRENGTH) / (_HURRICANE_STRENGTH - _WEAK_STRENGTH), 0.0), 1.0
-    )
+    return np.minimum(np.maximum((depth.strength - _WEAK_STRENGTH) / (_HURRICANE_STRENGTH - _WEAK_STRENGTH), 0.0), 1.0)
 
 
 @formula

@@ -71,9 +71,7 @@ def _held_out(
     return fitted
 
 
-def _contenders(
-    folds: list[RainCoefficients], ships: pd.DataFrame | None
-) -> Iterator[tuple[str, list[Rainmaker]]]:
+def _contenders(folds: list[RainCoefficients], ships: pd.DataFrame | None) -> Iterator[tuple[str, list[Rainmaker]]]:
     for model in MODELS:
         yield model, [Rainmaker(model, rain) for rain in folds]
     yield "normrain, no motion", [Rainmaker("normrain", rain.changed(motion=_NO_MOTION)) for rain in folds]

@@ -82,9 +82,7 @@ def _simulated_fields(
         normrain.shaped(prepared, _STILL, knots, air, volume, extent),
         cells_around(*snapshot.storm[1:3]),
     )
-    return [
-        field_at(storms, knots, cells, knot, share) for knot, share in zip(knots.offsets, shares, strict=False)
-    ]
+    return [field_at(storms, knots, cells, knot, share) for knot, share in zip(knots.offsets, shares, strict=False)]
 
 
 def _sheared(air: Environment, shear: complex) -> Environment:

@@ -146,9 +146,7 @@ def _basin_scores(model: Tally, history: Tally) -> Iterator[Score]:
     counts, observed = model.storms_by_year, history.storms_by_year
     error = observed.std() / np.sqrt(len(observed))
     yield Score("storms a year", counts.mean(), *_banded(observed.mean(), error).values())
-    yield Score(
-        "standard deviation of storms a year", counts.std(), *_banded(observed.std(), error / 2**0.5).values()
-    )
+    yield Score("standard deviation of storms a year", counts.std(), *_banded(observed.std(), error / 2**0.5).values())
     for pressure in (980, 950, 920, 900):
         own, count = (_below(one.lowest_pressures, pressure) for one in (model, history))
         yield _rate_score(f"storms a year below {pressure} hPa", own, model, count, history)
@@ -213,9 +211,7 @@ def validate_tracks(
     if not model.storms_by_year.any():
         raise InputError("the catalog holds no storms")
     posts = _milepost_table(model, coast)
-    scores = pd.DataFrame(
-        [*_milepost_scores(posts), *_landfall_scores(model, coast), *_basin_scores(model, basin)]
-    )
+    scores = pd.DataFrame([*_milepost_scores(posts), *_landfall_scores(model, coast), *_basin_scores(model, basin)])
     scores.attrs = {
         "years": source.years,
         **source.provenance,

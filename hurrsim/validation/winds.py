@@ -82,14 +82,10 @@ def station_errors(path: PathLike, best_track: Catalog, wind: WindOptions) -> pd
         & (rows.observed >= LEAST_GUST - 1e-6)
     ]
     if len(absent := sorted(set(rows.storm) - set(best_track.storm_id))):
-        warn(
-            f"{path}: the best track lacks {len(absent)} of its storms, such as {absent[0]}; their rows are left out"
-        )
+        warn(f"{path}: the best track lacks {len(absent)} of its storms, such as {absent[0]}; their rows are left out")
     parts = [
         own.assign(
-            model=footprint(
-                own[["lat", "lon"]], find_storm(best_track, str(storm)), wind=wind
-            ).wind_speed.to_numpy()
+            model=footprint(own[["lat", "lon"]], find_storm(best_track, str(storm)), wind=wind).wind_speed.to_numpy()
         )
         for storm, own in rows[~rows.storm.isin(absent)].groupby("storm")
     ]

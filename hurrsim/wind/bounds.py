@@ -58,8 +58,7 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
     )
     half_motion = 0.5 * (motion - tiles.least_coriolis[tile] * nearest)
     gradient = (
-        _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile))
-        + 0.01
+        _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile)) + 0.01
     )
     # Outside Rmax the wind falls with the radius, which only lowers the stability.
     turning, coriolis = gradient / nearest, tiles.most_coriolis[tile]
@@ -68,9 +67,7 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
 
 
 @inlined
-def useful_steps(
-    path: Path, count: int, tiles: Tiles, tile: int, reach: float, least: Thresholds
-) -> tuple[int, int]:
+def useful_steps(path: Path, count: int, tiles: Tiles, tile: int, reach: float, least: Thresholds) -> tuple[int, int]:
     """The steps from the first to before the second hold all that may pass the thresholds at some site."""
     first, end = count, 0
     for step in range(0, count, WIDE):
@@ -82,9 +79,7 @@ def useful_steps(
 
 
 @inlined
-def strongest_aloft(
-    path: Path, count: int, tiles: Tiles, tile: int, reach: float
-) -> tuple[np.float32, np.float32]:
+def strongest_aloft(path: Path, count: int, tiles: Tiles, tile: int, reach: float) -> tuple[np.float32, np.float32]:
     """The highest ceilings of the gradient wind and of the stability's square, over the steps in reach."""
     strongest = most_stable = spread_wide(-1.0)
     for step in range(0, count, WIDE):
@@ -95,14 +90,10 @@ def strongest_aloft(
 
 
 @compiled_in_place
-def _rank(
-    tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, ceilings: np.ndarray
-) -> None:
+def _rank(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, path: Path, ceilings: np.ndarray) -> None:
     for visit in range(len(visits.fix)):
         count = lay_out(path, segments, visits.fix[visit], tiles, visits.tile[visit], chain)
-        ceilings[0, visit], ceilings[1, visit] = strongest_aloft(
-            path, count, tiles, visits.tile[visit], chain.reach
-        )
+        ceilings[0, visit], ceilings[1, visit] = strongest_aloft(path, count, tiles, visits.tile[visit], chain.reach)
 
 
 def visit_ceilings(tiles: Tiles, chain: Chain, segments: Segments, visits: Visits, steps: int) -> np.ndarray:

@@ -99,9 +99,7 @@ def surface_wind(
     far_speed = water * at_sea + (1.0 - water) * equilibrium_wind(chain, far, chain.wmo_inland, coriolis)
     far_roughness = sea.roughness**water * far.roughness ** (1.0 - water)
     local, speed = (land, equilibrium_wind(chain, land, chain.wmo_inland, coriolis)) if on_land else (sea, at_sea)
-    return transitional_wind(
-        far_speed, speed, far_roughness, local, upwind.progress, coriolis, chain.averaging_time
-    )
+    return transitional_wind(far_speed, speed, far_roughness, local, upwind.progress, coriolis, chain.averaging_time)
 
 
 def wind_direction(chain: Chain, bearing_to_centre: Any, on_land: Any) -> Any:

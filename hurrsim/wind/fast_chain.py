@@ -88,9 +88,7 @@ def fold(chain: Chain, roughest: float) -> Folded:
         "roughening_scale": SMOOTH_TO_ROUGH.scale * duration_weight(SMOOTH_TO_ROUGH, chain.averaging_time),
         "smoothing_scale": ROUGH_TO_SMOOTH.scale * duration_weight(ROUGH_TO_SMOOTH, chain.averaging_time),
     }
-    return Folded(
-        uses_wmo=chain.uses_wmo, rounds=rounds, **{name: np.float32(value) for name, value in values.items()}
-    )
+    return Folded(uses_wmo=chain.uses_wmo, rounds=rounds, **{name: np.float32(value) for name, value in values.items()})
 
 
 @inlined
@@ -172,9 +170,7 @@ def land_layer(
 
 
 @inlined
-def equilibrium_wind(
-    folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: np.float32, coriolis: Lanes
-) -> Lanes:
+def equilibrium_wind(folded: Folded, mean: Lanes, logarithm: Lanes, wmo_factor: np.float32, coriolis: Lanes) -> Lanes:
     """`chain.equilibrium_wind`. Near the ground intensity barely depends on the hourly mean: a guess serves."""
     if folded.uses_wmo:
         return mean * wmo_factor

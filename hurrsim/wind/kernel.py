@@ -85,9 +85,7 @@ def _settle(folded: Folded, scratch: _Scratch, windows: int) -> None:
 
 
 @inlined
-def _visit(
-    survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int
-) -> None:
+def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int) -> None:
     """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not."""
     members, sites, path, aloft = survey.tiles.members, survey.sites, scratch.path, scratch.aloft
     start, size = survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1] - survey.tiles.offsets[tile]
@@ -103,15 +101,11 @@ def _visit(
             site, likeliest, at = members[start + place], scratch.likeliest[place], place * stride - first
             if likeliest < 0:
                 continue
-            least = thresholds_for(
-                survey.thresholds, survey.table[site], max(floors[row, site], scratch.best[place])
-            )
+            least = thresholds_for(survey.thresholds, survey.table[site], max(floors[row, site], scratch.best[place]))
             lowest = likeliest if is_first_round else likeliest - (likeliest - first + WIDTH - 1) // WIDTH * WIDTH
             for window_start in range(lowest, likeliest + 1 if is_first_round else end, WIDTH):
                 step = max(window_start, first)
-                if (is_first_round or window_start != likeliest) and site_steps.may_exceed(
-                    aloft, at + step, least
-                ):
+                if (is_first_round or window_start != likeliest) and site_steps.may_exceed(aloft, at + step, least):
                     site_steps.enqueue(
                         scratch.instants, windows * WIDTH, aloft, at, path, step, sites, site, survey.chain
                     )
@@ -141,9 +135,7 @@ def _record(
     peaks: Peaks, at: int, sites: Sites, site: int, speed: float, path: Path, step: int, first_fix: int
 ) -> None:
     peaks.site[at], peaks.speed[at] = site, speed
-    peaks.east[at], peaks.north[at] = site_steps.toward_centre(
-        path.x[step], path.y[step], path.z[step], sites, site
-    )
+    peaks.east[at], peaks.north[at] = site_steps.toward_centre(path.x[step], path.y[step], path.z[step], sites, site)
     peaks.fix[at], peaks.share[at] = first_fix + int(path.fix[step]), path.share[step]
 
 
@@ -214,9 +206,7 @@ def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndar
             find_visits(segments, survey.tiles, tiles, survey.chain),
             np.zeros(len(segments.offsets), np.int32),
         )
-        yield from peaks_of_visits(
-            survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain)
-        )
+        yield from peaks_of_visits(survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain))
 
 
 @compiled_in_place
@@ -271,6 +261,4 @@ def peak_directions(survey: Survey, peaks: Peaks) -> np.ndarray:
 
 def peak_times(catalog: Catalog, segments: Segments, peaks: Peaks) -> np.ndarray:
     seconds = np.rint(peaks.share * segments.seconds[peaks.fix]).astype(np.int64)
-    return (catalog.time.astype("datetime64[s]", copy=False).view(np.int64)[peaks.fix] + seconds).view(
-        "datetime64[s]"
-    )
+    return (catalog.time.astype("datetime64[s]", copy=False).view(np.int64)[peaks.fix] + seconds).view("datetime64[s]")

@@ -98,13 +98,9 @@ def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
     """A storm keeps its marine wind until the last of its eyewall is ashore."""
     fixes, on_water = np.flatnonzero(catalog.over_land), ~catalog.over_land
     lat, lon = catalog.lat[fixes], catalog.lon[fixes]
-    north = np.degrees(
-        np.nan_to_num(catalog.radius_max_wind_km[fixes], nan=_TYPICAL_RADIUS_KM) * (1000 / EARTH_RADIUS)
-    )
+    north = np.degrees(np.nan_to_num(catalog.radius_max_wind_km[fixes], nan=_TYPICAL_RADIUS_KM) * (1000 / EARTH_RADIUS))
     east = north / np.cos(np.radians(lat))
-    around = over_land(
-        np.array([lat + north, lat - north, lat, lat]), np.array([lon, lon, lon + east, lon - east])
-    )
+    around = over_land(np.array([lat + north, lat - north, lat, lat]), np.array([lon, lon, lon + east, lon - east]))
     on_water[fixes] = ~around.all(axis=0)
     return on_water
 

@@ -38,9 +38,7 @@ def _to_next(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 
 def _seconds_to_next(catalog: Catalog) -> np.ndarray:
-    return _to_next(catalog.time.astype("datetime64[s]", copy=False).view(np.int64), catalog.offsets).astype(
-        np.float32
-    )
+    return _to_next(catalog.time.astype("datetime64[s]", copy=False).view(np.int64), catalog.offsets).astype(np.float32)
 
 
 def split_into_segments(catalog: Catalog) -> Segments:
@@ -74,9 +72,7 @@ def forward_speed(segments: Segments) -> np.ndarray:
 
 def forward_speed_of(catalog: Catalog) -> np.ndarray:
     """The same to a few parts in a thousand, for less work where there are no segments."""
-    north, east = (
-        _to_next(np.asarray(degrees, np.float32), catalog.offsets) for degrees in (catalog.lat, catalog.lon)
-    )
+    north, east = (_to_next(np.asarray(degrees, np.float32), catalog.offsets) for degrees in (catalog.lat, catalog.lon))
     east -= 360 * np.rint(east / 360)
     east *= np.cos((catalog.lat + 0.5 * north) * np.float32(np.pi / 180))
     half_chord = np.sqrt(north * north + east * east) * np.float32(np.pi / 360)

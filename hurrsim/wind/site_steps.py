@@ -70,9 +70,7 @@ def follow_aloft(
         radius = sqrt(radius_squared)
         inverse_radius = 1.0 / radius
         rightward = (
-            x * load_wide(path.right_x, step)
-            + y * load_wide(path.right_y, step)
-            + z * load_wide(path.right_z, step)
+            x * load_wide(path.right_x, step) + y * load_wide(path.right_y, step) + z * load_wide(path.right_z, step)
         )
         motion = rightward * (inverse_radius * EARTH_RADIUS)  # taking the sine of the arc as the arc
         holland_b, scale = load_wide(path.holland_b, step), load_wide(path.pressure_scale, step)

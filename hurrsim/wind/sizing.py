@@ -66,9 +66,7 @@ def radii_points(catalog: Catalog, eyewall: Points, radii_km: np.ndarray) -> Poi
     rightward = np.sin(bearings - _headings(catalog)[:, None, None]).max(axis=2)
     motion = np.tile(eyewall.motion[:, None] * rightward, len(RADII_WINDS))
     shared = Points(*(field[:, None] for field in eyewall))
-    return shared._replace(
-        radius=radius.reshape(motion.shape), motion=motion, on_water=np.ones_like(shared.on_water)
-    )
+    return shared._replace(radius=radius.reshape(motion.shape), motion=motion, on_water=np.ones_like(shared.on_water))
 
 
 def gather_evidence(catalog: Catalog, highest: np.ndarray, prior: np.ndarray, prior_error: np.ndarray) -> Evidence:

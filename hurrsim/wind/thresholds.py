@@ -104,16 +104,12 @@ def _kinds(sites: Sites) -> np.ndarray:
     both = np.concatenate([sites.log_roughness, sites.far_log_roughness], axis=1)
     smoothest, roughest, progress = both.min(axis=1), both.max(axis=1), sites.progress.min(axis=1)
     varied = smoothest < roughest
-    smoothest = np.where(
-        varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, smoothest, "right") - 1], smoothest
-    )
+    smoothest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, smoothest, "right") - 1], smoothest)
     roughest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, roughest)], roughest)
     far_water = sites.far_water.max(axis=1)
     least = _PROGRESSES[np.searchsorted(_PROGRESSES, progress, "right") - 1]
     least = np.where(varied | (sites.far_water.min(axis=1) < far_water), 1 - far_water, least) * sites.on_land
-    return np.column_stack(
-        [sites.lat // _BAND_DEGREES, smoothest, roughest, least, sites.on_land | (progress < 1)]
-    )
+    return np.column_stack([sites.lat // _BAND_DEGREES, smoothest, roughest, least, sites.on_land | (progress < 1)])
 
 
 def tabulate_thresholds(folded: Folded, sites: Sites) -> tuple[np.ndarray, np.ndarray]:

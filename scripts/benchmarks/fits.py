@@ -44,9 +44,7 @@ def _seconds(work: Callable[[], object], clock: Callable[[], float] = time.proce
 def measure(peer: object) -> list[tuple[str, float, str]]:
     """Rates are for one core, by its own clock, unless they say otherwise."""
     random = np.random.default_rng(0)
-    samples, large = (
-        POPULATIONS["gev"].rvs(shape, random_state=random) for shape in ((_SAMPLES, 100), (500, 10_000))
-    )
+    samples, large = (POPULATIONS["gev"].rvs(shape, random_state=random) for shape in ((_SAMPLES, 100), (500, 10_000)))
     fit_samples(samples[:1])
 
     def each_takes(name: str) -> tuple[float, float]:

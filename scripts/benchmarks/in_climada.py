@@ -34,7 +34,12 @@ def winds(tracks: TCTracks, sites: pd.DataFrame) -> tuple[int, float]:
             count += int(near.sum())
             trimmed.append(storm.isel(time=slice(max(steps[0] - 2, 0), steps[-1] + 3)))
     centroids = Centroids(lat=sites.lat.to_numpy(), lon=sites.lon.to_numpy())
-    options = {"ignore_distance_to_coast": True, "intensity_thres": 0.0, "max_dist_eye_km": _REACH_KM, "metric": "equirect"}
+    options = {
+        "ignore_distance_to_coast": True,
+        "intensity_thres": 0.0,
+        "max_dist_eye_km": _REACH_KM,
+        "metric": "equirect",
+    }
     return count, _least_seconds(lambda: TropCyclone.from_tracks(TCTracks(trimmed), centroids, **options))
 
 

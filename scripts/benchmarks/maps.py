@@ -18,7 +18,9 @@ _PATCHES, _COUNTED_SITES, _COUNTED_YEARS = 12, 400, 4000
 def _run(sites: pd.DataFrame, years: int, *more: object) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as folder:
         sites.to_csv(Path(folder, "sites.csv"), index=False)
-        return command("map", "--sites", Path(folder, "sites.csv"), "--years", years, "-o", Path(folder, "map.nc"), *more)
+        return command(
+            "map", "--sites", Path(folder, "sites.csv"), "--years", years, "-o", Path(folder, "map.nc"), *more
+        )
 
 
 def measure(peer: object) -> Iterator[Row]:
@@ -28,7 +30,11 @@ def measure(peer: object) -> Iterator[Row]:
     few = sample.sample(_COUNTED_SITES, random_state=0)
     covered = site_steps(few, hurrsim.simulate(_COUNTED_YEARS)) * len(sample) / len(few) * 100_000 / _COUNTED_YEARS
     rate = covered / _run(sample, 100_000, "--radius-km", 250)[1]
-    yield f"{len(sample):,} points in {_PATCHES} random patches, 100,000 years: covered", rate / 1e6, "million site-steps/s"
+    yield (
+        f"{len(sample):,} points in {_PATCHES} random patches, 100,000 years: covered",
+        rate / 1e6,
+        "million site-steps/s",
+    )
     if peer:
         yield "against CLIMADA", rate / climada_wind_rate(peer), "times"
     small, large = region_sites("-80.7,25.6,-80.31,25.99", 0.01), region_sites("-81.5,25.6,-80.24,26.85", 0.01)

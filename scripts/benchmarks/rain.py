@@ -10,7 +10,7 @@ from hurrsim.rain.options import MODELS
 
 CHARLESTON = (32.72, -79.89)
 YEARS = 100_000
-REPEATS = 2
+REPEATS = 1
 
 
 def cpu_seconds(curve: Callable[..., object]) -> float:

@@ -52,7 +52,9 @@ def command(*arguments: object) -> Usage:
         "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
     start = time.perf_counter()
-    printed = subprocess.check_output([sys.executable, "-c", starter, sys.executable, "-m", "hurrsim", *map(str, arguments)])
+    printed = subprocess.check_output(
+        [sys.executable, "-c", starter, sys.executable, "-m", "hurrsim", *map(str, arguments)]
+    )
     cpu, memory = map(float, printed.split())
     return Usage(time.perf_counter() - start, cpu, memory / (1e6 if sys.platform == "darwin" else 1e3))
 
@@ -64,7 +66,9 @@ def florida_sites() -> pd.DataFrame:
 def site_steps(sites: pd.DataFrame, catalog: hurrsim.Catalog) -> int:
     """How many 15-minute steps lie within 250 km of a site, summed over the sites."""
     survey = survey_for(sites, in_blocks(catalog), WIND)
-    return sum(len(steps.site) for steps in follow_winds(survey, split_into_segments(catalog), range(len(survey.tiles.radius))))
+    return sum(
+        len(steps.site) for steps in follow_winds(survey, split_into_segments(catalog), range(len(survey.tiles.radius)))
+    )
 
 
 def ask_climada(python: object, task: str, storms: hurrsim.Catalog) -> dict[str, float]:

@@ -19,10 +19,7 @@ def _state(geometry: dict[str, Any], arcs: list[np.ndarray], code: str) -> dict[
     """TopoJSON lists a ring as arcs, each of which begins where the last one ended; ~i is arc i reversed."""
     polygons = geometry["arcs"] if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
     rings = [
-        [
-            np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]).round(3).tolist()
-            for ring in polygon
-        ]
+        [np.concatenate([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]).round(3).tolist() for ring in polygon]
         for polygon in polygons
     ]
     return {

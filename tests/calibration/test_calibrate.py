@@ -22,7 +22,9 @@ def test_the_shipped_thesis_set_is_what_its_sources_give(reference, hurdat2):
     assert fitted.model.counts.mean == pytest.approx(10.99, abs=0.005)  # as in the thesis
     assert fitted.model.origin["best_track_sha256"] == hashlib.sha256(read_bytes(hurdat2, 1 << 30)).hexdigest()
     for name, table in shipped.tables.items():
-        pd.testing.assert_frame_equal(fitted.tables[name], table, rtol=0.02, atol=0.01 if name.startswith("size") else 1e-6)
+        pd.testing.assert_frame_equal(
+            fitted.tables[name], table, rtol=0.02, atol=0.01 if name.startswith("size") else 1e-6
+        )
 
 
 def test_el_nino_seasons_fit_apart_and_have_fewer_storms(cli):

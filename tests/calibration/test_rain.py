@@ -67,7 +67,5 @@ def test_the_snapshots_give_the_shipped_library_and_the_published_volumes(refere
     assert "23 cover only part" in str(caught[0].message)
     index = pd.read_csv(folder / "index.csv")
     both = rain.library.shapes.merge(index.assign(time=index.time.str.removesuffix("Z")), on=["storm_id", "time"])
-    assert len(both) == 54 and list(both.volume_km3_per_h) == pytest.approx(
-        list(both.volume_700km_km3_per_h), rel=0.03
-    )
+    assert len(both) == 54 and list(both.volume_km3_per_h) == pytest.approx(list(both.volume_700km_km3_per_h), rel=0.03)
     assert np.array_equal(rain.library.cover, load_rain().library.cover)

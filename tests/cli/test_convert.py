@@ -21,16 +21,12 @@ def test_a_selection_goes_to_a_table(cli):
     )
     assert outcome == (0, "", "Wrote 1 storms to a.csv as table\n")
     table = pd.read_csv("a.csv")
-    assert table[["name", "first_year", "last_year"]].drop_duplicates().to_numpy().tolist() == [
-        ["ANDREW", 1980, 2020]
-    ]
+    assert table[["name", "first_year", "last_year"]].drop_duplicates().to_numpy().tolist() == [["ANDREW", 1980, 2020]]
 
 
 @pytest.mark.parametrize(("options", "wind"), [([], "1-minute wind"), (["--averaging-time", 3], "3-second gust")])
 def test_sites_make_a_hazard_that_states_its_wind(cli, tmp_path, options, wind):
-    outcome = cli(
-        "convert", samples.saved(tmp_path, samples.atcf()), "--site", "25.77,-80.19", *options, "-o", "a.h5"
-    )
+    outcome = cli("convert", samples.saved(tmp_path, samples.atcf()), "--site", "25.77,-80.19", *options, "-o", "a.h5")
     with h5py.File("a.h5") as hazard:
         assert wind in outcome.err and wind in hazard.attrs["wind"] and hazard["orig"][0]
 

@@ -112,9 +112,7 @@ def test_a_release_with_a_broken_row_is_kept_with_a_warning(cli, server):
     ],
     ids=lambda _: "",
 )
-def test_a_failed_download_is_named_and_leaves_the_cache_as_it_was(
-    cli, server, tmp_path, monkeypatch, page, cause
-):
+def test_a_failed_download_is_named_and_leaves_the_cache_as_it_was(cli, server, tmp_path, monkeypatch, page, cause):
     monkeypatch.setattr(hurdat2_cache, "_SILENCE_SECONDS", 0.5 if cause == "timed out" else 30)
     monkeypatch.setattr(hurdat2_cache, "LARGEST_DOWNLOAD_MB", 1)
     (tmp_path / "cache").mkdir()
@@ -131,9 +129,7 @@ def test_an_address_that_leads_to_no_release(cli, server):
     assert "no http or https address" in cli("data", "download", "--url", NEWEST).err
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        assert (
-            "cannot download" in cli("data", "download", "--url", f"http://127.0.0.1:{deaf.getsockname()[1]}/").err
-        )
+        assert "cannot download" in cli("data", "download", "--url", f"http://127.0.0.1:{deaf.getsockname()[1]}/").err
 
 
 def test_a_cache_that_cannot_be_written_is_named(cli, tmp_path):

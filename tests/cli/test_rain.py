@@ -52,10 +52,7 @@ def test_a_swath_and_a_map_open_in_xarray(cli):
         )
     )
     levels = xr.load_dataset("map/rain.nc").wettest_6h_mm.sel(return_period=10)
-    assert (
-        levels.to_numpy() == pytest.approx(rows.wettest_6h_mm[1::2].to_numpy())
-        and Path("map/rain-10.png").exists()
-    )
+    assert levels.to_numpy() == pytest.approx(rows.wettest_6h_mm[1::2].to_numpy()) and Path("map/rain-10.png").exists()
 
 
 def test_a_catchment(cli):
@@ -71,9 +68,7 @@ def test_joint_periods_can_be_counted_from_the_events(cli):
     (row,) = table(cli(*HISTORY, *HOUSTON, *joint, "--format", "csv")).itertuples()
     events = table(cli(*HISTORY, *HOUSTON, "--events", "--units", "mph", "--format", "csv"))
     assert (
-        ((events.wind_speed >= row.wind_speed) & (events.wettest_24h_mm >= row.wettest_24h_mm)).sum()
-        == row.storms
-        > 0
+        ((events.wind_speed >= row.wind_speed) & (events.wettest_24h_mm >= row.wettest_24h_mm)).sum() == row.storms > 0
     )
     assert row.unit == "mph" and events.equals(pd.read_csv("out/events.csv")) and Path("out/joint.png").exists()
 
@@ -81,9 +76,7 @@ def test_joint_periods_can_be_counted_from_the_events(cli):
 def test_kraft_and_trap(cli):
     assert "landfall 1" in cli("rain", "--storm", "AL041992", "--model", "kraft").out
     write_grid(Path("a.nc"), blob, time_units="hours since 2010-08-25 12:00")  # Danielle was at 26.5N 59.2W
-    outcome = cli(
-        "rain", "--storm", "AL062010", "--model", "trap", "--field", "a.nc", "--hours", 3, "--site", "25,-59"
-    )
+    outcome = cli("rain", "--storm", "AL062010", "--model", "trap", "--field", "a.nc", "--hours", 3, "--site", "25,-59")
     assert "carried until 2010-08-27T15:00" in outcome.out
 
 

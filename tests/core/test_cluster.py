@@ -25,7 +25,10 @@ def client():
 def test_simulate_and_winds_give_the_local_files(cli, client, tmp_path):
     for name, where in (("local", ()), ("remote", ("--scheduler", client.scheduler.address))):
         assert cli("simulate", "--years", 900, "-o", f"{name}.nc", *where).status == 0
-        assert cli("winds", "local.nc", "--site", "25.77,-80.19", "--site", "30,-90", "-o", f"{name}.csv", *where).status == 0
+        assert (
+            cli("winds", "local.nc", "--site", "25.77,-80.19", "--site", "30,-90", "-o", f"{name}.csv", *where).status
+            == 0
+        )
     for ending in ("nc", "csv"):
         assert (tmp_path / f"local.{ending}").read_bytes() == (tmp_path / f"remote.{ending}").read_bytes()
 
@@ -33,7 +36,9 @@ def test_simulate_and_winds_give_the_local_files(cli, client, tmp_path):
 @pytest.mark.parametrize("simulating", [True, False])
 def test_a_map_is_the_local_one(client, synthetic, simulating):
     options = {"return_periods": [10, 50], **({"years": 600} if simulating else {"tracks": synthetic})}
-    xr.testing.assert_identical(hurrsim.hazard_map(SITES, scheduler=client, **options), hurrsim.hazard_map(SITES, **options))
+    xr.testing.assert_identical(
+        hurrsim.hazard_map(SITES, scheduler=client, **options), hurrsim.hazard_map(SITES, **options)
+    )
 
 
 def test_hazard_is_the_local_one_even_if_a_worker_is_killed(client):

@@ -40,9 +40,7 @@ def test_hundreds_of_samples_converge_and_recover_their_quantiles(name):
     found = fit_samples(draws(name, (300, 333)), name)
     assert (found.status == FitStatus.ok).all()
     for probability in (1 / np.e, 0.99):
-        assert np.median(found.quantile(probability)) == pytest.approx(
-            POPULATIONS[name].ppf(probability), rel=0.01
-        )
+        assert np.median(found.quantile(probability)) == pytest.approx(POPULATIONS[name].ppf(probability), rel=0.01)
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1e-3, 1e9])

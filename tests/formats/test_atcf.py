@@ -11,12 +11,7 @@ LINE = "AL, 07, 2001090112,   , BEST,   0, 255N,  799W, 100,  957, HU, "
 
 def test_the_lines_of_one_time_make_one_fix(tmp_path):
     text = (
-        LINE
-        + "34, AAA, 90, 0, 0, 0\n"
-        + LINE
-        + "50, SWQ, 10, 20, 30, 40, 0, 0, 15\n"
-        + LINE
-        + "64, NEQ, 0, 0, 0, 0\n"
+        LINE + "34, AAA, 90, 0, 0, 0\n" + LINE + "50, SWQ, 10, 20, 30, 40, 0, 0, 15\n" + LINE + "64, NEQ, 0, 0, 0, 0\n"
     )
     catalog = recorded(tmp_path, text)
     np.testing.assert_allclose(catalog.radius_max_wind_km, [15 * 1.852])

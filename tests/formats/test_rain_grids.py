@@ -30,9 +30,7 @@ def write_imerg(path):
         file.attrs["FileHeader"] = np.bytes_(header)
         file["Grid/lat"], file["Grid/lon"] = [20.0, 21, 22], [-80.0, -79, -78]
         file["Grid/precipitationCal"] = np.array([[[1, 2, 3], [4, 5, 6], [7, 8, -9999.9]]], "f4")
-        file["Grid/precipitationCal"].attrs.update(
-            Units=np.bytes_("mm/hr"), DimensionNames=np.bytes_("time,lon,lat")
-        )
+        file["Grid/precipitationCal"].attrs.update(Units=np.bytes_("mm/hr"), DimensionNames=np.bytes_("time,lon,lat"))
     return path
 
 
@@ -66,9 +64,7 @@ def test_files_as_their_producers_write_them(reference, name, count, time, hours
 def test_the_global_geotiff_gives_the_published_volumes_of_three_storms(reference):
     index = pd.read_csv(reference / "rain" / "snapshots" / "index.csv").query("time == '2010-08-27T12:45:00Z'")
     (frame,) = frames(reference / "rain" / "native" / TIFF)
-    volumes = [
-        rain_volume(centred(frame.lat, frame.lon, frame.read, row.lat, row.lon)) for row in index.itertuples()
-    ]
+    volumes = [rain_volume(centred(frame.lat, frame.lon, frame.read, row.lat, row.lon)) for row in index.itertuples()]
     assert len(index) == 3 and volumes == pytest.approx(list(index.volume_700km_km3_per_h), rel=0.02)
 
 

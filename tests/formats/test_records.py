@@ -151,9 +151,7 @@ def test_de_bilt_as_knmi_gives_it(reference):
         gusts = read_wind_record(reference / "extremes" / "native" / "knmi_etmgeg_260.txt")
     assert "69 of 14,697" in str(told[-1].message)
     assert (gusts.max(), gusts.idxmax(), gusts.attrs["unit"]) == (35, pd.Timestamp("1990-01-25"), "m/s")
-    known = read_wind_record(
-        reference / "extremes" / "netherlands_annual_max_gust.csv", where={"station": "De Bilt"}
-    )
+    known = read_wind_record(reference / "extremes" / "netherlands_annual_max_gust.csv", where={"station": "De Bilt"})
     np.testing.assert_allclose(gusts.groupby(gusts.index.year).max().loc[:2012], known.loc[1980:])
 
 
@@ -171,9 +169,7 @@ def test_key_west_as_nist_gives_it(reference):
 DAMAGE = st.tuples(st.floats(0, 1), st.integers(0, 12), st.text('0123456789,;.-/\n\t "#e(\x00é', max_size=5))
 
 
-@pytest.mark.parametrize(
-    "text", [TABLE, MILEPOST, KNMI, "year,month,day,v\n2001,3,4,20\n2001,3,5,21\n", "v\n1\n2\n"]
-)
+@pytest.mark.parametrize("text", [TABLE, MILEPOST, KNMI, "year,month,day,v\n2001,3,4,20\n2001,3,5,21\n", "v\n1\n2\n"])
 @given(st.lists(DAMAGE, min_size=1, max_size=4))
 def test_damage_gives_a_record_or_a_message(read, text, damage):
     for share, cut, insert in damage:

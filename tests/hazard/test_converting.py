@@ -110,9 +110,7 @@ def test_a_rate_that_climada_would_get_wrong_is_pointed_out(history, tmp_path):
 
 
 def test_a_climada_hazard_has_the_peaks_and_the_rates(synthetic, tmp_path):
-    count = convert(
-        synthetic, tmp_path / "hazard.h5", sites=SITES, selection=Selection(years=(101, 200)), workers=2
-    )
+    count = convert(synthetic, tmp_path / "hazard.h5", sites=SITES, selection=Selection(years=(101, 200)), workers=2)
     storms = synthetic.select_years(101, 200)
     peaks = hurrsim.peak_winds(SITES, storms, wind=hurrsim.WindOptions(averaging_time=60))
     expected = peaks.pivot(index="storm", columns="site", values="wind_speed").reindex(

@@ -29,7 +29,9 @@ def test_intervals_cover_a_known_level_95_times_in_100():
 def test_simulating_along_the_way_equals_a_saved_catalog_for_any_workers(synthetic, tmp_path):
     hurrsim.write_catalog(synthetic, tmp_path / "catalog.nc")
     saved = hurrsim.hazard_curve(MIAMI, tmp_path / "catalog.nc", return_periods=[10, 50], workers=1)
-    pd.testing.assert_frame_equal(hurrsim.hazard_curve(MIAMI, years=500, seed=1, return_periods=[10, 50], workers=3), saved)
+    pd.testing.assert_frame_equal(
+        hurrsim.hazard_curve(MIAMI, years=500, seed=1, return_periods=[10, 50], workers=3), saved
+    )
 
 
 def test_a_place_that_no_storm_reaches_has_no_wind(synthetic):
@@ -37,7 +39,19 @@ def test_a_place_that_no_storm_reaches_has_no_wind(synthetic):
 
 
 def test_every_output_states_its_wind(cli):
-    job = "hazard", "--site", "32.72,-79.89", "--years", 200, "--return-periods", 10, "--units", "kt", "--averaging-time", 60
+    job = (
+        "hazard",
+        "--site",
+        "32.72,-79.89",
+        "--years",
+        200,
+        "--return-periods",
+        10,
+        "--units",
+        "kt",
+        "--averaging-time",
+        60,
+    )
     assert cli(*job).out.startswith("1-minute wind in kt at 10 m, open terrain\n200 years of 'atlantic', seed 0")
     table = pd.read_csv(io.StringIO(cli(*job, "--format", "csv").out))
     assert list(table)[:7] == ["site", "lat", "lon", "return_period", "wind_speed", "lower", "upper"]
@@ -75,13 +89,19 @@ def test_a_comparison_has_each_sets_own_curve_and_narrow_intervals_on_difference
     denser = base.changed(wind={"air_density": 1.3})
     table = hurrsim.compare_hazard([MIAMI, CHARLESTON], [base, denser, base], **options)
     first, second, again = (table[table.coefficients == name] for name in table.coefficients.unique())
-    assert second.wind_speed.tolist() == pytest.approx(hurrsim.hazard_curve([MIAMI, CHARLESTON], coefficients=denser, **options).wind_speed.tolist())
+    assert second.wind_speed.tolist() == pytest.approx(
+        hurrsim.hazard_curve([MIAMI, CHARLESTON], coefficients=denser, **options).wind_speed.tolist()
+    )
     assert not again[["difference", "difference_lower", "difference_upper"]].any().any()
     assert (second.difference_upper < 0).all()
-    assert ((second.difference_upper - second.difference_lower).to_numpy() < 0.5 * (first.upper - first.lower).to_numpy()).all()
+    assert (
+        (second.difference_upper - second.difference_lower).to_numpy() < 0.5 * (first.upper - first.lower).to_numpy()
+    ).all()
 
 
 def test_compare_says_what_warming_changes_and_writes_its_plot(cli, tmp_path):
-    outcome = cli("compare", "--warming", 2, "--site", "25.77,-80.19", "--years", 300, "--return-periods", 10, "-o", "out")
+    outcome = cli(
+        "compare", "--warming", 2, "--site", "25.77,-80.19", "--years", 300, "--return-periods", 10, "-o", "out"
+    )
     assert "-14.4% storms a year and +5.9%" in outcome.err and "atlantic+2K" in outcome.out
     assert (tmp_path / "out" / "comparison.png").stat().st_size > 10_000

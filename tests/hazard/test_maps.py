@@ -34,7 +34,9 @@ def test_a_maps_levels_and_fits_are_those_of_all_the_peaks(synthetic, wind):
         np.testing.assert_allclose(dataset[name].values.ravel(), curves[name], rtol=1e-4)
     peaks = hurrsim.peak_winds(sites_of(dataset), synthetic, wind=wind)
     for years in (10, 25):
-        maxima = peaks.groupby([peaks.site.astype(int), (peaks.year - 1) // years]).wind_speed.max().unstack(fill_value=0)
+        maxima = (
+            peaks.groupby([peaks.site.astype(int), (peaks.year - 1) // years]).wind_speed.max().unstack(fill_value=0)
+        )
         expected = fit_samples(maxima.to_numpy()).parameters["location"]
         np.testing.assert_allclose(dataset.gev_location.sel(block_years=years), expected, rtol=1e-3)
 
@@ -86,7 +88,9 @@ def test_a_stopped_run_goes_on_to_the_same_file_and_mixes_in_no_other(synthetic,
 
     def run(tracks, progress=None):
         computed.clear()
-        hurrsim.hazard_map(tracks=tracks, path=tmp_path / "map.nc", return_periods=PERIODS, workers=1, progress=progress, **REGION)
+        hurrsim.hazard_map(
+            tracks=tracks, path=tmp_path / "map.nc", return_periods=PERIODS, workers=1, progress=progress, **REGION
+        )
 
     def stop(share):
         if share > 0.4:
@@ -103,6 +107,8 @@ def test_a_stopped_run_goes_on_to_the_same_file_and_mixes_in_no_other(synthetic,
 
 
 def test_all_eleven_distributions_print_their_shares(cli):
-    outcome = cli("map", "--region=-80.4,25.7,-80.2,25.9", "--grid", 0.1, "--years", 1000, "--all-distributions", "-o", "m.nc")
+    outcome = cli(
+        "map", "--region=-80.4,25.7,-80.2,25.9", "--grid", 0.1, "--years", 1000, "--all-distributions", "-o", "m.nc"
+    )
     assert "9 points" in outcome.err and "will take" in outcome.err
     assert sum(line.startswith(("converged", "passes_ks")) for line in outcome.out.splitlines()) == 22

@@ -70,10 +70,7 @@ def test_a_level_is_the_depth_of_its_rank_among_the_events(history, events):
     curves = rain_curve(SITES, history, return_periods=[2, 7], **RUN)
     for row in curves.to_dict("records"):
         for depth in DEPTHS:
-            assert (
-                row[depth]
-                == events[events.site == row["site"]][depth].nlargest(70 // row["return_period"]).iloc[-1]
-            )
+            assert row[depth] == events[events.site == row["site"]][depth].nlargest(70 // row["return_period"]).iloc[-1]
     assert (curves.lower <= curves.depth_mm).all() and (curves.depth_mm <= curves.upper).all()
 
 
@@ -88,9 +85,7 @@ def test_rain_does_not_depend_on_workers_blocks_passes_or_the_other_sites(histor
     monkeypatch.setattr(source, "STORMS_PER_BLOCK", 97)
     monkeypatch.setattr(rain_curves, "_MOST_KEPT_DEPTHS", 300)
     monkeypatch.setattr(rain_curves, "_PLACES_PER_UNIT", 2)
-    pd.testing.assert_frame_equal(
-        rain_curve(SITES, history, return_periods=5, coefficients=RAIN, workers=3), whole
-    )
+    pd.testing.assert_frame_equal(rain_curve(SITES, history, return_periods=5, coefficients=RAIN, workers=3), whole)
 
 
 def test_a_saved_catalog_gives_the_rain_of_its_simulation(synthetic, tmp_path):
@@ -107,8 +102,7 @@ def test_a_single_member_is_the_storms_event(history, events):
 def test_warming_scales_the_rain():
     warm = dataclasses.replace(RAIN, warming_kelvin=2.0)
     depths = [
-        storm_rain("A", (25, -59), storm(), model="rcliper", coefficients=rain).depth_mm[0]
-        for rain in (RAIN, warm)
+        storm_rain("A", (25, -59), storm(), model="rcliper", coefficients=rain).depth_mm[0] for rain in (RAIN, warm)
     ]
     assert depths[1] / depths[0] == pytest.approx(1.145)
 

@@ -19,7 +19,9 @@ def study(synthetic):
 
 
 def test_a_study_has_the_peaks_and_curves_of_the_plain_jobs(study, synthetic):
-    pd.testing.assert_frame_equal(study.curves, hurrsim.hazard_curve(SITES, synthetic, return_periods=[10, 50]), rtol=1e-5)
+    pd.testing.assert_frame_equal(
+        study.curves, hurrsim.hazard_curve(SITES, synthetic, return_periods=[10, 50]), rtol=1e-5
+    )
     peaks = hurrsim.peak_winds(SITES, synthetic)
     assert study.storms.storm.tolist() == peaks.storm.tolist()
     np.testing.assert_allclose(study.storms[list(COMPASS)].max(axis=1), peaks.wind_speed, atol=1e-3)
@@ -48,7 +50,10 @@ def test_a_design_event_can_be_made_again_from_its_id(study):
 
 def test_andrews_wind_backs_south_of_its_track_and_veers_north_of_it():
     history = hurrsim.wind_history([(25.9, -80.3), (25.1, -80.4)], "Andrew 1992")
-    turns = [np.ptp(turned := np.unwrap(rows.direction, period=360)) * np.sign(turned[-1] - turned[0]) for _, rows in history.groupby("site")]
+    turns = [
+        np.ptp(turned := np.unwrap(rows.direction, period=360)) * np.sign(turned[-1] - turned[0])
+        for _, rows in history.groupby("site")
+    ]
     assert turns[0] > 120 and turns[1] < -120
 
 
@@ -61,12 +66,22 @@ def test_a_footprint_has_a_row_for_every_site(cli):
 
 def test_a_footprint_on_a_grid_is_a_map_a_table_and_a_raster(cli, tmp_path):
     assert cli("footprint", "--storm", "Charley 2004", "--grid", 0.5, "-o", "out").status == 0
-    assert {file.name for file in (tmp_path / "out").iterdir()} == {"footprint.csv", "footprint.png", "footprint.tif", "run.json"}
+    assert {file.name for file in (tmp_path / "out").iterdir()} == {
+        "footprint.csv",
+        "footprint.png",
+        "footprint.tif",
+        "run.json",
+    }
 
 
 @pytest.mark.parametrize(
     ("storm", "cause"),
-    [("Katrina", "could be 3 storms.*AL122005"), ("Katrna 2005", "did you mean 'KATRINA'"), ("S00000001-900", "the year 1 has"), (None, "say which")],
+    [
+        ("Katrina", "could be 3 storms.*AL122005"),
+        ("Katrna 2005", "did you mean 'KATRINA'"),
+        ("S00000001-900", "the year 1 has"),
+        (None, "say which"),
+    ],
 )
 def test_a_storm_that_is_not_one_storm_is_refused(storm, cause):
     with pytest.raises(InputError, match=cause):
@@ -76,7 +91,19 @@ def test_a_storm_that_is_not_one_storm_is_refused(storm, cause):
 def test_the_report_is_one_page_in_which_a_name_stays_text(cli, tmp_path):
     name = '=1+<script>alert("$x$")</script>'
     pd.DataFrame({"name": [name], "lat": [32.72], "lon": [-79.89]}).to_csv("sites.csv", index=False)
-    outcome = cli("hazard", "--sites", "sites.csv", "--years", 600, "--return-periods", "10,50", "--by-direction", "--fit", "-o", "out")
+    outcome = cli(
+        "hazard",
+        "--sites",
+        "sites.csv",
+        "--years",
+        600,
+        "--return-periods",
+        "10,50",
+        "--by-direction",
+        "--fit",
+        "-o",
+        "out",
+    )
     assert outcome.status == 0 and len(outcome.out.splitlines()) == 4 + 2 * 16
     page = (tmp_path / "out" / "report.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page
@@ -86,7 +113,9 @@ def test_the_report_is_one_page_in_which_a_name_stays_text(cli, tmp_path):
     np.testing.assert_allclose(curves.fitted_speed, curves.wind_speed, rtol=0.1)
     milepost = tmp_path / "out" / "milepost_1.dat"
     speeds, rate = read_milepost(milepost, milepost.read_text())
-    assert rate == pytest.approx(len(speeds) / 600, abs=1e-4) and np.sort(speeds)[-12] == pytest.approx(curves.wind_speed[1])
+    assert rate == pytest.approx(len(speeds) / 600, abs=1e-4) and np.sort(speeds)[-12] == pytest.approx(
+        curves.wind_speed[1]
+    )
 
 
 def test_winds_by_direction_go_to_csv(cli):

@@ -65,8 +65,7 @@ def test_an_extension_holds_only_what_it_changes(cli, tmp_path):
     edit(tmp_path / "busy" / "model.toml", "# [counts]\n# mean", "[counts]\nmean")
     assert cli("coefficients", "copy", "busy", "deep/er", "--extends").status == 0
     assert (
-        hurrsim.load_coefficients("deep/er").digest
-        == hurrsim.load_coefficients().changed(counts={"mean": 16.0}).digest
+        hurrsim.load_coefficients("deep/er").digest == hurrsim.load_coefficients().changed(counts={"mean": 16.0}).digest
     )
     assert "mean = 16.0" in cli("coefficients", "show", "busy").out
 

@@ -48,9 +48,7 @@ def test_deleting_and_sorting_rows_keeps_each_shape_with_its_cover(tmp_path):
 
 
 def test_format_1_stays_readable(tmp_path):
-    shutil.copytree(
-        Path(__file__).parents[1] / "stored" / "rain_1", new_set(tmp_path) / "rain", dirs_exist_ok=True
-    )
+    shutil.copytree(Path(__file__).parents[1] / "stored" / "rain_1", new_set(tmp_path) / "rain", dirs_exist_ok=True)
     rain = load_rain(tmp_path)
     assert str(rain.library) == "1 shape of 1 storm" and rain.model.motion.turn_deg == 0
     assert rain.library.shapes.volume_km3_per_h[0] == pytest.approx(0.402, abs=0.005)

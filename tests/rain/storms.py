@@ -42,9 +42,7 @@ def around(east_km, north_km=0.0, lat=25.0, lon=-60.0):
     return site_places(lats, lon + east_km / DEGREE_KM / np.cos(np.radians(lats)))
 
 
-def write_grid(
-    path, rate=None, units="mm/h", time_units="hours since 2001-09-01", hours=(48,), span=9, **attributes
-):
+def write_grid(path, rate=None, units="mm/h", time_units="hours since 2001-09-01", hours=(48,), span=9, **attributes):
     """A grid of 0.25 degree around 25N 60W. `rate` is a function of the kilometres east and north."""
     steps = np.arange(-span, span + 0.1, 0.25)
     lon, lat = np.meshgrid(steps - 60, steps + 25)

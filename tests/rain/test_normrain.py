@@ -45,9 +45,7 @@ SETTLED = {
 @pytest.mark.parametrize("name", EQUATIONS)
 def test_each_volume_equation_settles_where_table_5_2_says(name):
     knots, equation = copies(1), volume_equation(RAIN.tables["volume"], name)._replace(sigma=0.0)
-    assert by_storm(knots, simulate_volume(equation, knots, steady_air(knots))) == pytest.approx(
-        SETTLED[name], 1e-5
-    )
+    assert by_storm(knots, simulate_volume(equation, knots, steady_air(knots))) == pytest.approx(SETTLED[name], 1e-5)
 
 
 def test_a_regression_recovers_the_lags_and_the_noise_of_the_volume():
@@ -74,9 +72,7 @@ def test_an_extent_is_drawn_from_shapes_of_the_same_class_and_like_volume(pressu
     table = tabulate_extents(pd.DataFrame(rows, columns=["deficit_hpa", "volume_km3_per_h", "extent_km"]), 0.2)
     knots = copies(200, pressure=pressure)
     extents = by_storm(knots, simulate_extent(table, 12, knots, np.full_like(knots.lat, volume)))
-    assert np.bincount((extents.ravel() - first).astype(int)) / extents.size == pytest.approx(
-        [1 / 8] * 8, abs=0.03
-    )
+    assert np.bincount((extents.ravel() - first).astype(int)) / extents.size == pytest.approx([1 / 8] * 8, abs=0.03)
     assert np.corrcoef(extents[:, 2:].ravel(), extents[:, :-2].ravel())[0, 1] > 0.5
 
 

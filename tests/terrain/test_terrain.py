@@ -32,9 +32,7 @@ def along_the_east(*stretches):
 
 
 def test_known_places_are_land_or_sea():
-    lat, lon = np.transpose(
-        [(33.75, -84.39), (25.77, -80.19), (18.2, -66.5), (27, -90), (25.7, -80.0), (38, -76.2)]
-    )
+    lat, lon = np.transpose([(33.75, -84.39), (25.77, -80.19), (18.2, -66.5), (27, -90), (25.7, -80.0), (38, -76.2)])
     assert over_land(lat, lon).tolist() == [True] * 3 + [False] * 3
 
 

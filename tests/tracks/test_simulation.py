@@ -79,12 +79,16 @@ def test_pressure_never_jumps_on_leaving_or_meeting_land(synthetic):
 
 def test_zero_warming_changes_nothing_and_two_kelvin_what_it_states():
     base = hurrsim.simulate(600)
-    assert_same(hurrsim.simulate(600, coefficients=ATLANTIC.changed(warming={"kelvin": 0.0, "deficit_factor": 1.3})), base)
+    assert_same(
+        hurrsim.simulate(600, coefficients=ATLANTIC.changed(warming={"kelvin": 0.0, "deficit_factor": 1.3})), base
+    )
     warm = hurrsim.simulate(600, coefficients=ATLANTIC.warmed(2))
     assert len(warm) / len(base) == pytest.approx(0.856, abs=0.015)
     same = base.select(np.isin(base.storm_id, warm.storm_id))
     np.testing.assert_array_equal(same.lat, warm.lat)
-    assert (1013 - warm.central_pressure_hpa).sum() / (1013 - same.central_pressure_hpa).sum() == pytest.approx(1.059, abs=0.002)
+    assert (1013 - warm.central_pressure_hpa).sum() / (1013 - same.central_pressure_hpa).sum() == pytest.approx(
+        1.059, abs=0.002
+    )
 
 
 def test_vickery_and_wadheras_size_can_be_chosen():

@@ -37,7 +37,9 @@ def test_the_deepest_storms_are_as_rare_as_in_history_and_do_not_pile_up(scores,
     assert (np.diff(basin.model, 2) >= 0).all()  # each step of 10 hPa deeper has fewer storms
 
 
-@pytest.mark.parametrize(("measure", "within"), [("track length (km)", 0.15), ("turn in six hours (degrees, RMS)", 0.15)])
+@pytest.mark.parametrize(
+    ("measure", "within"), [("track length (km)", 0.15), ("turn in six hours (degrees, RMS)", 0.15)]
+)
 def test_tracks_are_as_long_and_as_curly_as_historys(scores, measure, within):
     assert scores.model[measure] == pytest.approx(scores.history[measure], rel=within)
 

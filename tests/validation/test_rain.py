@@ -50,8 +50,6 @@ def test_fields_resemble_those_of_a_storm_left_out(scores):
 
 
 def test_the_figures_show_each_model_and_six_simulations(scores):
-    titles = {
-        name: [axes.get_title() for axes in figure.axes] for name, figure in plot_rain_scores(scores).items()
-    }
+    titles = {name: [axes.get_title() for axes in figure.axes] for name, figure in plot_rain_scores(scores).items()}
     assert [title.split()[0] for title in titles["rain-counties.png"]] == list(MODELS.values())
     assert sum(title.startswith("Simulation") for title in titles["rain-fields.png"]) == 6

@@ -41,8 +41,7 @@ def peaks_of(survey, catalog, floors=None):
 def assert_agrees(catalog, exposure, survey):
     peaks, storm_of = peaks_of(survey, catalog), split_into_segments(catalog).storm
     found = {
-        (site, storm): speed
-        for site, storm, speed in zip(peaks.site, storm_of[peaks.fix], peaks.speed, strict=True)
+        (site, storm): speed for site, storm, speed in zip(peaks.site, storm_of[peaks.fix], peaks.speed, strict=True)
     }
     for site in range(len(exposure.lat)):
         for storm in range(len(catalog)):

@@ -27,7 +27,9 @@ def radii_of(storm):
 def test_size_and_shape_are_recovered_from_a_storms_own_radii(radius_km, holland_b, pressure):
     storm = straight_storm(25, -55, heading=300, pressure=pressure, radius_km=radius_km, holland_b=holland_b, fixes=3)
     lacking = dict.fromkeys(("radius_max_wind_km", "holland_b"), np.full(3, np.nan, np.float32))
-    record = dataclasses.replace(storm, max_wind=max_wind(storm, ATLANTIC.model.wind), wind_radii_km=radii_of(storm), **lacking)
+    record = dataclasses.replace(
+        storm, max_wind=max_wind(storm, ATLANTIC.model.wind), wind_radii_km=radii_of(storm), **lacking
+    )
     found = completed(record, ATLANTIC)
     assert found.radius_max_wind_km == pytest.approx(radius_km, rel=0.2)
     assert found.holland_b == pytest.approx(holland_b, rel=0.15)
@@ -36,7 +38,9 @@ def test_size_and_shape_are_recovered_from_a_storms_own_radii(radius_km, holland
 
 def test_given_values_are_kept_and_b_follows_the_recorded_wind():
     storm = straight_storm(25, -55, radius_km=400, holland_b=np.nan)
-    weak, strong = (completed(dataclasses.replace(storm, max_wind=np.full(9, wind, np.float32)), ATLANTIC) for wind in (30, 50))
+    weak, strong = (
+        completed(dataclasses.replace(storm, max_wind=np.full(9, wind, np.float32)), ATLANTIC) for wind in (30, 50)
+    )
     assert (weak.radius_max_wind_km == 400).all() and (weak.filled == 8).all()
     assert (strong.holland_b > 1.2 * weak.holland_b).all()
 
@@ -49,6 +53,8 @@ def test_a_catalogs_max_wind_is_the_peak_of_its_own_field(synthetic):
             continue
         north, east = np.meshgrid(*2 * [np.linspace(-1.3, 1.3, 41) * storm.radius_max_wind_km[fix] / 100])
         sites = np.column_stack([storm.lat[fix] + north.ravel(), storm.lon[fix] + east.ravel()])
-        assert hurrsim.footprint(sites, storm, wind=wind).wind_speed.max() == pytest.approx(storm.max_wind[fix], rel=0.03)
+        assert hurrsim.footprint(sites, storm, wind=wind).wind_speed.max() == pytest.approx(
+            storm.max_wind[fix], rel=0.03
+        )
         checked += 1
     assert checked >= 3

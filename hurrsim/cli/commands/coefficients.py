@@ -55,20 +55,24 @@ def show(name: _Set = "atlantic") -> None:
 def copy(
     name: _Set,
     folder: Annotated[Path, Argument(metavar="DIR", help="A new folder.")],
-    extends: Annotated[
-        bool, Option("--extends", help="Write only a model.toml that inherits everything.")
-    ] = False,
+    extends: Annotated[bool, Option("--extends", help="Write only a model.toml that inherits everything.")] = False,
 ) -> None:
     """Start a set of your own from another.
 
     Example: hurrsim coefficients copy atlantic mine
     """
     from hurrsim.model.coefficients import start_extension
+    from hurrsim.model.rain import load_rain
 
     chosen = hurrsim.load_coefficients(name)
     if folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"{folder} holds files already, which a copy could overwrite; name a new folder")
-    start_extension(name, folder) if extends else chosen.save(folder)
+    if extends:
+        start_extension(name, folder)
+    else:
+        rain = load_rain(chosen)
+        chosen.save(folder)
+        rain.save(folder)
     tell(f"Wrote {folder}; edit it, and run with --coefficients {folder}")
 
 
@@ -78,8 +82,10 @@ def check(name: _Set) -> None:
 
     Example: hurrsim coefficients check atlantic
     """
+    from hurrsim.model.rain import load_rain
     from hurrsim.validation.trial import trial_run
 
     chosen = hurrsim.load_coefficients(name)
+    load_rain(chosen)
     tell(f"{chosen.name} is a valid set, with the digest {chosen.digest}")
     print_results([trial_run(chosen)], options.Style.table, "A short run beside the bundled history since 1966")

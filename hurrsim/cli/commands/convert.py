@@ -43,9 +43,7 @@ def convert(
     ],
     to: Annotated[
         str | None,
-        Option(
-            metavar="FORMAT", help="table, geojson, catalog, climada-tracks or climada-hazard. [default: by name]"
-        ),
+        Option(metavar="FORMAT", help="table, geojson, catalog, climada-tracks or climada-hazard. [default: by name]"),
     ] = None,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Only these years, like 1980-2020.")] = None,
     region: Annotated[

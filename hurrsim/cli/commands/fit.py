@@ -55,26 +55,18 @@ def _print_for_people(study: "Study") -> None:
 
     levels, several = study.levels, len(study.fits) > 1
     caption = "\n".join(describe_record(levels.attrs)) + f"\nRanked by {levels.attrs['ranked_by']}" * several
-    summary = study.ranking[["rank", "distribution", "method", "status", "values", "log_likelihood", "aic"]].round(
-        2
-    )
+    summary = study.ranking[["rank", "distribution", "method", "status", "values", "log_likelihood", "aic"]].round(2)
     summary = summary.assign(
         **study.ranking[["ks_p", "ad_p"]].round(3),
         sef=[float(f"{error:.3g}") for error in study.ranking.sef],
-        parameters=[
-            " ".join(f"{name}={value:.4g}" for name, value in fit.parameters.items()) for fit in study.fits
-        ],
+        parameters=[" ".join(f"{name}={value:.4g}" for name, value in fit.parameters.items()) for fit in study.fits],
     )
     print_results([summary], options.Style.table, caption, omitted=["rank"] * (not several))
     methods = [_INTERVALS[name] for name in levels.interval.unique() if name != "none"]
     notes = ["Levels by return period in years"]
-    notes += [f"lower and upper bound a {levels.confidence[0] * 100:g}% {' or '.join(methods)} interval"] * any(
-        methods
-    )
+    notes += [f"lower and upper bound a {levels.confidence[0] * 100:g}% {' or '.join(methods)} interval"] * any(methods)
     if prediction := levels.attrs["prediction"]:
-        notes += [
-            f"the largest value of that many years stays below prediction_limit with a chance of {prediction:g}"
-        ]
+        notes += [f"the largest value of that many years stays below prediction_limit with a chance of {prediction:g}"]
     speeds = [name for name in ("level", "lower", "upper", "prediction_limit") if name in levels]
     decimals = max(3 - int(f"{study.fits[0].values[-1]:e}".split("e")[1]), 0)
     shown = levels[["distribution", "method", "return_period"]].assign(**levels[speeds].round(decimals))
@@ -100,9 +92,7 @@ def fit(
     distribution: Annotated[str | None, _option("NAME", _DISTRIBUTIONS)] = None,
     method: Annotated[
         str | None,
-        _option(
-            "NAME", "mle, pwm, moments, moments-min, dehaan, several, or 'all'. [default: mle where it exists]"
-        ),
+        _option("NAME", "mle, pwm, moments, moments-min, dehaan, several, or 'all'. [default: mle where it exists]"),
     ] = None,
     return_periods: Annotated[str | None, _option("T,T,...", "In years. [default: 10,25,50,100,300,700]")] = None,
     rate: Annotated[float | None, _option("N", "The values are storm peaks, so many a year.")] = None,
@@ -119,12 +109,8 @@ def fit(
         str | None, _option("NAME", "profile, delta, bootstrap or none. [default: profile where it exists]")
     ] = None,
     confidence: Annotated[float, Option(metavar="P", help="Of the intervals.")] = 0.95,
-    prediction: Annotated[
-        float | None, _option("P", "Add prediction limits of this probability, like 0.9.")
-    ] = None,
-    simulate_years: Annotated[
-        int | None, _option("N", "Write N years of storms from the fit into -o DIR.")
-    ] = None,
+    prediction: Annotated[float | None, _option("P", "Add prediction limits of this probability, like 0.9.")] = None,
+    simulate_years: Annotated[int | None, _option("N", "Write N years of storms from the fit into -o DIR.")] = None,
     seed: Annotated[int, Option(metavar="S", help="Of bootstraps, prediction limits and simulated storms.")] = 0,
     output: options.Folder = None,
     style: options.Format = options.Style.table,

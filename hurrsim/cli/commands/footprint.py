@@ -49,12 +49,8 @@ def footprint(
     ] = None,
     site: options.Site = None,
     sites: options.Sites = None,
-    grid: Annotated[
-        float | None, Option(metavar="DEG", help="Instead of sites, a grid along the whole track.")
-    ] = None,
-    region: Annotated[
-        str | None, Option(metavar="STATE|W,S,E,N|FILE", help="A grid over this area instead.")
-    ] = None,
+    grid: Annotated[float | None, Option(metavar="DEG", help="Instead of sites, a grid along the whole track.")] = None,
+    region: Annotated[str | None, Option(metavar="STATE|W,S,E,N|FILE", help="A grid over this area instead.")] = None,
     history: Annotated[
         bool, Option("--history", help="Print speed and direction at every step, not the peak.")
     ] = False,
@@ -77,9 +73,7 @@ def footprint(
     on_grid = grid is not None or region is not None
     if on_grid == bool(site or sites) or (on_grid and history):
         raise InputError(
-            "--history takes sites, not a grid"
-            if on_grid and history
-            else "give one of --site, --sites and --grid"
+            "--history takes sites, not a grid" if on_grid and history else "give one of --site, --sites and --grid"
         )
     storms = options.chosen_tracks(tracks, coefficients, skip_bad_rows)
     chosen = hurrsim.read_storm(storm, storms, seed=seed, coefficients=coefficients)
@@ -87,11 +81,7 @@ def footprint(
         places = region_sites(region, grid)
     else:
         places = options.chosen_sites(site, sites) if grid is None else grid_around(chosen, grid, wind.radius_km)
-    name = (
-        f"{chosen.name[0].title()} {chosen.year[0]} ({chosen.storm_id[0]})"
-        if chosen.name[0]
-        else chosen.storm_id[0]
-    )
+    name = f"{chosen.name[0].title()} {chosen.year[0]} ({chosen.storm_id[0]})" if chosen.name[0] else chosen.storm_id[0]
     with (
         output_folder(output, ("footprint.csv", "history.csv"), tracks, sites) as folder,
         progress_bar("Footprint") as progress,

@@ -30,9 +30,7 @@ _FILES = (
 def _print_curves(curves: pd.DataFrame, style: options.Style) -> None:
     from hurrsim.hazard.labels import WIND_COLUMNS, describe_storms
 
-    caption = (
-        f"{curves.attrs['wind']}\n{describe_storms(curves.attrs)}; lower and upper bound a 95% sampling interval"
-    )
+    caption = f"{curves.attrs['wind']}\n{describe_storms(curves.attrs)}; lower and upper bound a 95% sampling interval"
     if "ensemble_members" in curves.attrs:
         caption += f"\nmodel_lower and model_upper: 95% from {curves.attrs['ensemble_members']} recalibrations"
     if "map" in curves.attrs:
@@ -49,7 +47,9 @@ def _print_governing(study: hurrsim.SiteStudy, style: options.Style) -> None:
     from hurrsim.hazard.labels import WIND_COLUMNS, describe_storms
 
     attributes = study.curves.attrs
-    caption = f"The storms that reach the {study.design_period:g}-year {attributes['wind']}\n{describe_storms(attributes)}"
+    caption = (
+        f"The storms that reach the {study.design_period:g}-year {attributes['wind']}\n{describe_storms(attributes)}"
+    )
     print_results([study.governing], style, caption, omitted=[*WIND_COLUMNS, "time", "year"])
 
 
@@ -60,9 +60,7 @@ def _write_mileposts(folder: Path, study: hurrsim.SiteStudy) -> None:
     attributes, sites = study.curves.attrs, study.curves[["site", "lat", "lon"]].drop_duplicates()
     for number, (_, site) in enumerate(sites.iterrows(), start=1):
         title = f"HURRSIM AT {site.lat:g},{site.lon:g}: {attributes['wind']}"
-        write_milepost(
-            folder / f"milepost_{number}.dat", rows_of_site(study.storms, site), title, attributes["years"]
-        )
+        write_milepost(folder / f"milepost_{number}.dat", rows_of_site(study.storms, site), title, attributes["years"])
 
 
 @options.with_wind_options
@@ -81,9 +79,7 @@ def hazard(
         float | None, Option(metavar="T", help="List the storms that reach the T-year wind.")
     ] = None,
     fit: Annotated[bool, Option("--fit", help="Add the levels of distributions fitted to block maxima.")] = False,
-    distribution: Annotated[
-        str | None, Option(metavar="NAME", help="For --fit. [default: the best of eleven]")
-    ] = None,
+    distribution: Annotated[str | None, Option(metavar="NAME", help="For --fit. [default: the best of eleven]")] = None,
     ensemble: Annotated[
         int | None, Option(metavar="N", help="Add the model's own band, from N recalibrations.")
     ] = None,
@@ -146,9 +142,7 @@ def hazard(
                     places, ensemble, best_track=best_track or "historical", progress=progress, **windy
                 )
             else:
-                curves = (
-                    study.curves if study else hurrsim.hazard_curve(places, storms, progress=progress, **windy)
-                )
+                curves = study.curves if study else hurrsim.hazard_curve(places, storms, progress=progress, **windy)
         if study and fit:
             curves, extra["fits.csv"], fits = with_fitted_levels(curves, study, distribution or "best")
             for number, fitted in enumerate(fits[:MOST_REPORTED_SITES] if folder else (), start=1):
@@ -159,7 +153,7 @@ def hazard(
             from hurrsim.report.folders import write_results
             from hurrsim.report.site_report import site_results
 
-            depths = hurrsim.rain_hazard(places, storms, **run) if rain else None
+            depths = hurrsim.rain_curve(places, storms, **run) if rain else None
             write_results(folder, site_results(curves, study, depths) | extra)
             if study and by_direction:
                 _write_mileposts(folder, study)

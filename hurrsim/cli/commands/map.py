@@ -77,9 +77,7 @@ def map(
         hurrsim.export_map(dataset, export)
         tell(f"Wrote pictures and tables to {export}")
     if "share_converged" in dataset:
-        shares = 100 * dataset[["share_converged", "share_passes_ks"]].to_dataarray("percent").reset_coords(
-            drop=True
-        )
+        shares = 100 * dataset[["share_converged", "share_passes_ks"]].to_dataarray("percent").reset_coords(drop=True)
         table = shares.to_series().round(1).unstack().rename(columns=str).reset_index()
         table["percent"] = table.percent.str.removeprefix("share_")
         print_results([table], style, "Shares of the points, by the years in a block")

@@ -122,9 +122,7 @@ def _swath(table: pd.DataFrame, tracks: Any, storm: str, depth: str) -> _Result:
     if about["model"] == "trap":
         caption += f"\nThe field of {about['start']}, carried until {about['end']}"
     elif about["model"] in RANDOM_MODELS and about["members"] > 1:
-        caption += (
-            f"\nMean of {about['members']:,} runs; 90% have a {describe_depth(depth)} between lower and upper"
-        )
+        caption += f"\nMean of {about['members']:,} runs; 90% have a {describe_depth(depth)} between lower and upper"
     return _Result(
         table,
         caption,
@@ -156,18 +154,14 @@ def _print(result: _Result, style: options.Style, depth: str) -> None:
     """A table for people has the bounds of one depth only."""
     bounds = {name for other in DEPTHS if other != depth for name in bounds_of(other)}
     omitted = _FOR_FILES_ONLY | (set() if "both_period" in result.table else bounds)
-    print_results(
-        [result.table], style, result.caption, omitted=[name for name in result.table if name in omitted]
-    )
+    print_results([result.table], style, result.caption, omitted=[name for name in result.table if name in omitted])
 
 
 @options.with_wind_options
 def rain(
     tracks: Annotated[
         str | None,
-        Argument(
-            metavar="[TRACKS]", help="A catalog, a track file or 'historical'. Without it, storms are simulated."
-        ),
+        Argument(metavar="[TRACKS]", help="A catalog, a track file or 'historical'. Without it, storms are simulated."),
     ] = None,
     site: options.Site = None,
     sites: options.Sites = None,
@@ -186,18 +180,14 @@ def rain(
     return_periods: options.Periods = None,
     depth: Annotated[
         str,
-        Option(
-            metavar="total|1h|6h|24h", help="The depth that is drawn, bounded in a table, or joined with wind."
-        ),
+        Option(metavar="total|1h|6h|24h", help="The depth that is drawn, bounded in a table, or joined with wind."),
     ] = "total",
     joint: Annotated[bool, Option("--joint", help="Joint return periods of wind and rain.")] = False,
     events: Annotated[bool, Option("--events", help="Each storm's peak wind and rain.")] = False,
     storm: Annotated[str | None, Option(metavar="ID", help="One storm, like AL092017 or 'Harvey 2017'.")] = None,
     members: Annotated[int | None, Option(metavar="N", help="Random runs of that storm. [default: 100]")] = None,
     ships: Annotated[Path | None, Option(metavar="FILE", help="That storm's observed environment.")] = None,
-    field: Annotated[
-        Path | None, Option(metavar="FILE", help="For trap: the observed rain to carry along.")
-    ] = None,
+    field: Annotated[Path | None, Option(metavar="FILE", help="For trap: the observed rain to carry along.")] = None,
     time: Annotated[str | None, Option(metavar="UTC", help="For trap: which field. [default: the first]")] = None,
     hours: Annotated[float | None, Option(metavar="H", help="For trap: how long. [default: 24]")] = None,
     years: options.Years = None,

@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 
 _Outcome = tuple["pd.DataFrame", str, dict[str, Any]]
 
-_FILES = ("scores.csv", "mileposts.csv", "pressures.csv", "season.csv", "errors.csv", "counts.csv", "counties.csv")
+_FILES = (
+    "scores.csv",
+    "mileposts.csv",
+    "pressures.csv",
+    "season.csv",
+    "errors.csv",
+    "counts.csv",
+    "counties.csv",
+    "maxima.csv",
+)
 
 
 def _tracks(storms: Any, best_track: Any, history_years: str | None, run: dict[str, Any], plots: bool) -> _Outcome:
@@ -58,6 +67,22 @@ def _sizes(storms: Any, radii: str, run: dict[str, Any]) -> _Outcome:
     )
 
 
+def _rain(best_track: Any, given: dict[str, Any], run: dict[str, Any], plots: bool) -> _Outcome:
+    from hurrsim.report.rain_scores import plot_rain_scores
+
+    if not (given["county_totals"] and given["county_centres"]):
+        raise InputError("rain is scored on --county-totals with --county-centres; the other files add to those")
+    scores = hurrsim.validate_rain(
+        **given, best_track=best_track, coefficients=run["coefficients"] or "atlantic", progress=run["progress"]
+    )
+    files: dict[str, Any] = {f"{name}.csv": table for name, table in scores.tables.items()}
+    return (
+        scores.tables["counties"],
+        "Rain against the county totals",
+        files | (plot_rain_scores(scores) if plots else {}),
+    )
+
+
 @options.with_wind_options
 def validate(
     catalog: Annotated[str | None, Argument(metavar="[CATALOG]", help="Without it, storms are simulated.")] = None,
@@ -65,18 +90,19 @@ def validate(
         str, Option(metavar="TRACKS", help="The history to compare with, such as HURDAT2.")
     ] = "historical",
     best_track_years: Annotated[str | None, Option(metavar="YEARS", help="Like 1950-2025. [default: all]")] = None,
-    stations: Annotated[
-        Path | None, Option(metavar="FILE", help="Score winds against stations' peak gusts.")
-    ] = None,
+    stations: Annotated[Path | None, Option(metavar="FILE", help="Score winds against stations' peak gusts.")] = None,
     analysis: Annotated[
         list[str] | None, Option(metavar="[STORM=]FILE", help="... against a footprint; may be repeated.")
     ] = None,
     design_speeds: Annotated[
         Path | None, Option(metavar="FILE", help="... against design gusts by return period.")
     ] = None,
-    radii: Annotated[
-        str | None, Option(metavar="TRACKS", help="Score Rmax and B against these wind radii.")
-    ] = None,
+    radii: Annotated[str | None, Option(metavar="TRACKS", help="Score Rmax and B against these wind radii.")] = None,
+    county_totals: options.CountyTotals = None,
+    county_centres: options.CountyCentres = None,
+    rain_maxima: Annotated[Path | None, Option(metavar="FILE", help="For rain: each storm's highest gauge.")] = None,
+    rain_fields: options.RainFields = None,
+    ships: options.Ships = None,
     years: Annotated[
         int | None, Option(metavar="N", help="To simulate. [default: 20000; for design speeds, 100000]")
     ] = None,
@@ -97,10 +123,17 @@ def validate(
         options.chosen_tracks(best_track, coefficients, skip_bad_rows),
         stations or analysis or design_speeds,
     )
-    if bool(of_winds) + bool(radii) > 1:
+    of_rain = {
+        "county_totals": county_totals,
+        "county_centres": county_centres,
+        "maxima": rain_maxima,
+        "rain": rain_fields,
+        "ships": ships,
+    }
+    if bool(of_winds) + bool(radii) + any(of_rain.values()) > 1:
         raise InputError("winds, sizes and rain are scored one at a time, as their tables differ")
     with (
-        output_folder(output, _FILES, stations, design_speeds, *(analysis or ())) as folder,
+        output_folder(output, _FILES, *of_rain.values(), stations, design_speeds, *(analysis or ())) as folder,
         progress_bar("Validating") as progress,
     ):
         run = {
@@ -118,6 +151,8 @@ def validate(
                 "wind": wind,
             }
             scores, caption, files = _winds(storms, history, given, run, bool(folder))
+        elif any(of_rain.values()):
+            scores, caption, files = _rain(history, of_rain, run, bool(folder))
         elif radii:
             scores, caption, files = _sizes(storms, radii, run)
         else:

@@ -21,9 +21,7 @@ def winds(
     sites: options.Sites = None,
     coefficients: options.Coefficients = None,
     by_direction: Annotated[bool, Option("--by-direction", help="Add the peak in each of 16 sectors.")] = False,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write .nc or .csv instead.")
-    ] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write .nc or .csv instead.")] = None,
     style: options.Format = options.Style.table,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -43,9 +41,7 @@ def winds(
     if output:
         refuse_overwriting(output, tracks, sites)
         if by_direction and output.suffix.lower() != ".csv":
-            raise InputError(
-                "peaks by direction are written as .csv; hazard --by-direction -o DIR adds NIST's layout"
-            )
+            raise InputError("peaks by direction are written as .csv; hazard --by-direction -o DIR adds NIST's layout")
     with progress_bar("Winds") as progress:
         if output and not by_direction:
             count = hurrsim.peak_winds_to_file(
