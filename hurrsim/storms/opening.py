@@ -27,8 +27,8 @@ DEFAULT_YEARS = 100_000
 def read_tracks(path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad_rows: bool = False) -> Catalog:
     """Read a catalog, HURDAT2, IBTrACS, an ATCF b-deck, the Extended Best Track, STORM or a plain track table.
 
-    "historical" is the bundled history. Missing pressure, wind, size and B are estimated with `coefficients` and flagged in `Catalog.filled`.
-    A broken row is an error unless `skip_bad_rows` is set.
+    "historical" is the bundled history. Missing pressure, wind, size and B are estimated with `coefficients` and
+    flagged in `Catalog.filled`. A broken row is an error unless `skip_bad_rows` is set.
     """
     file = track_path(path)
     if holds_catalog(file):

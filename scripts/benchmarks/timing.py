@@ -46,7 +46,7 @@ def cpu_seconds(call: Callable[[], object], repeats: int = 3) -> float:
 
 
 def command(*arguments: object) -> Usage:
-    """A whole command, start-up included. A small process starts it, since a child inherits its parent's peak memory."""
+    """A whole command with its start-up. A small process starts it: a child inherits its parent's peak memory."""
     starter = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
         "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
