@@ -39,7 +39,7 @@ from hurrsim.wind.options import WindOptions
 Arrays = dict[str, np.ndarray]
 
 # CPU seconds on a server of 2023, for the estimate that comes before a run.
-_SECONDS_PER_YEAR, _SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 2.5e-4, 1.1e-7, 8e-7
+_SECONDS_PER_YEAR, _SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 2.5e-4, 1.3e-7, 8e-7
 
 
 def map_points(region: SitesLike, grid_deg: float | None = None) -> pd.DataFrame:

@@ -11,24 +11,26 @@ import pandas as pd
 
 from hurrsim.catalog.record import BY_FIX, BY_STORM, Catalog, joined, runs_of
 from hurrsim.catalog.source import StormSource
+from hurrsim.core.compiling import compiled_in_place
 from hurrsim.core.execution import Progress, reporting, run_in_order
 from hurrsim.extremes import empirical
 from hurrsim.extremes.batch import fit_samples
-from hurrsim.extremes.empirical import LargestPeaks
 from hurrsim.hazard.fitted_curves import THESIS_PERIODS
 from hurrsim.storms.nearness import box_around, near_fixes
 from hurrsim.terrain.exposure import Exposure
 from hurrsim.wind.bounds import visit_ceilings
 from hurrsim.wind.chain import Chain
-from hurrsim.wind.kernel import Survey, peaks_of_visits, survey_sites
+from hurrsim.wind.kernel import Peaks, Survey, peaks_of_visits, survey_sites
 from hurrsim.wind.path import Visits, find_visits, most_steps
 from hurrsim.wind.segments import Segments, split_into_segments
 from hurrsim.wind.thresholds import least_gradients
-from hurrsim.wind.tiles import place_sites, tile_sites
+from hurrsim.wind.tiles import clusters_of, place_sites, tiles_of
 
 MOST_PARAMETERS = 3
 
 _PATCH_DEG, _SITES_PER_PATCH = 2.0, 2000
+_ROUNDS = np.array([1.15, 1.5, 2.0, 3.0, 5.0, 8.0])  # storms, as multiples of the peaks that are kept
+_WORTH_SORTING = 1.1
 _ROW_YEARS = 5  # divides every one of the thesis' periods
 
 
@@ -80,41 +82,66 @@ class RegionalStorms:
         return joined(parts, self._source.first_year, self._source.years)
 
 
-def _block_floors(maxima: np.ndarray) -> np.ndarray:
-    """A peak below both the 10-year and the 25-year maximum around it is the largest of no block."""
-    fifties = maxima.reshape(-1, 10, maxima.shape[1])
-    tens, quarters = (
-        np.maximum(fifties[:, ::2], fifties[:, 1::2]),
-        fifties.reshape(len(fifties), 2, 5, -1).max(axis=2),
-    )
-    return np.minimum(tens.repeat(2, axis=1), quarters.repeat(5, axis=1)).reshape(maxima.shape)
+@compiled_in_place
+def _lower_to_blocks(floors: np.ndarray, maxima: np.ndarray, ranked: np.ndarray) -> None:
+    """A peak counts if it is above a site's ranked ones, or above the 10-year or 25-year maximum around it."""
+    for first in range(0, len(maxima), 5):
+        quarter = floors[first]
+        for site in range(len(ranked)):
+            highest = max(
+                max(maxima[first, site], maxima[first + 1, site]), max(maxima[first + 2, site], maxima[first + 3, site])
+            )
+            quarter[site] = min(max(highest, maxima[first + 4, site]), ranked[site])
+        for row in range(first + 4, first - 1, -1):
+            own, other, floor = maxima[row], maxima[row ^ 1], floors[row]
+            for site in range(len(ranked)):
+                floor[site] = min(max(own[site], other[site]), quarter[site])
 
 
-def _largest_of_tile(
+@compiled_in_place
+def _keep(
+    peaks: Peaks, rows: np.ndarray, ranked: np.ndarray, maxima: np.ndarray, largest: np.ndarray, counts: np.ndarray
+) -> None:
+    for peak, site in enumerate(peaks.site):
+        maxima[rows[peak], site] = max(maxima[rows[peak], site], peaks.speed[peak])
+        if peaks.speed[peak] > ranked[site]:
+            largest[site, counts[site]] = peaks.speed[peak]
+            counts[site] += 1
+
+
+def _highest(largest: np.ndarray, counts: np.ndarray, kept: int) -> np.ndarray:
+    return np.sort(largest[:, : max(counts.max(), kept)])[:, -kept:]
+
+
+def _largest_of_cluster(
     survey: Survey, segments: Segments, rows: np.ndarray, years: int, kept: int, steps: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each site's largest peaks, and maxima as [five years, site] that are exact for all the thesis' periods.
 
     The storms go strongest first, in ever larger rounds, so the floors are soon high enough to rule most out.
     """
-    sites = len(survey.sites.lat)
-    largest, maxima = LargestPeaks(sites, kept), np.zeros((-(-years // 50) * 10, sites), np.float32)
-    visits = find_visits(segments, survey.tiles, range(len(survey.tiles.radius)), survey.chain)
-    strength, stability = visit_ceilings(survey.tiles, survey.chain, segments, visits, steps)
+    sites, tiles = len(survey.sites.lat), np.arange(len(survey.tiles.radius))
+    whole = tiles_of(survey.sites, [np.arange(sites)])
+    visits = find_visits(segments, whole, range(1), survey.chain)
+    strength, stability = visit_ceilings(whole, survey.chain, segments, visits, steps)
     order = np.argsort(-strength)[: np.count_nonzero(strength > 0)]
-    edges = [0, *(max(kept, years // 10) * np.array([1.0, 1.3, 1.7, 2.3, 3.2, 5, 8])).astype(int), len(order)]
-    for first, end in itertools.pairwise(np.minimum(edges, len(order))):
-        if first == end:
-            continue
-        chosen, floors = np.sort(order[first:end]), np.minimum(_block_floors(maxima), largest.floors)
+    maxima, floors = np.zeros((2, -(-years // 50) * 10, sites), np.float32)
+    largest, counts, ranked = np.zeros((sites, kept), np.float32), np.zeros(sites, int), np.zeros(sites, np.float32)
+    edges = np.unique(np.minimum([0, *(max(kept, years // 10) * _ROUNDS).astype(int), len(order)], len(order)))
+    for first, end in itertools.pairwise(edges):
+        _lower_to_blocks(floors, maxima, ranked)
+        chosen = np.sort(order[first:end])
         lowest = floors.min(axis=1)[rows[segments.storm[visits.fix[chosen]]]]
-        chosen = chosen[strength[chosen] > least_gradients(survey.thresholds, lowest, stability[chosen])]
-        for peaks in peaks_of_visits(
-            survey, segments, Visits(visits.tile[chosen], visits.fix[chosen]), floors, rows, steps
-        ):
-            largest.add(peaks.site, peaks.speed)
-            np.maximum.at(maxima.ravel(), rows[segments.storm[peaks.fix]] * sites + peaks.site, peaks.speed)
-    return largest.descending(), maxima
+        fixes = visits.fix[chosen[strength[chosen] > least_gradients(survey.thresholds, lowest, stability[chosen])]]
+        every = Visits(np.tile(tiles, len(fixes)), fixes.repeat(len(tiles)))
+        for peaks in peaks_of_visits(survey, segments, every, floors, rows, steps):
+            needed = (counts + np.bincount(peaks.site, minlength=sites)).max()
+            largest = largest if needed <= largest.shape[1] else np.pad(largest, ((0, 0), (0, needed)))
+            _keep(peaks, rows[segments.storm[peaks.fix]], ranked, maxima, largest, counts)
+        if counts.max() > _WORTH_SORTING * kept:
+            largest[:, :kept], largest[:, kept:], counts[:] = _highest(largest, counts, kept), 0, kept
+            ranked = largest[:, 0].copy()
+    return _highest(largest, counts, kept)[:, ::-1], maxima
 
 
 def _fits(maxima: np.ndarray, years: int, distributions: Sequence[str], tests: bool) -> dict[str, np.ndarray]:
@@ -142,13 +169,15 @@ def patch_hazard(
     distributions: Sequence[str],
 ) -> dict[str, np.ndarray]:
     """Arrays by site: the levels with their limits and the fits, all in the unit of speed given."""
-    segments, tiles = split_into_segments(storms), tile_sites(place_sites(exposure))
+    segments, clusters = split_into_segments(storms), clusters_of(place_sites(exposure))
     steps, kept = most_steps(segments, chain), empirical.ranks_needed(storms.years, periods.min())
     rows, parts = ((storms.year - storms.first_year) // _ROW_YEARS).astype(np.int32), []
-    for members in np.split(tiles.members, tiles.offsets[1:-1]):
+    for members in clusters:
         survey = survey_sites(Exposure(*(field[members] for field in exposure)), chain)
-        descending, maxima = _largest_of_tile(survey, segments, rows, storms.years, kept, steps)
+        descending, maxima = _largest_of_cluster(survey, segments, rows, storms.years, kept, steps)
         levels = (np.array(empirical.return_levels(descending, storms.years, periods)) / unit).astype(np.float32)
         fits = _fits(maxima / np.float32(unit), storms.years, distributions, tests=len(distributions) > 1)
         parts.append({"levels": np.moveaxis(levels, 0, -1), "on_land": survey.sites.on_land, **fits})
-    return {name: np.concatenate([part[name] for part in parts])[np.argsort(tiles.members)] for name in parts[0]}
+    return {
+        name: np.concatenate([part[name] for part in parts])[np.argsort(np.concatenate(clusters))] for name in parts[0]
+    }

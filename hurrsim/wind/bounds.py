@@ -4,11 +4,12 @@ import numpy as np
 
 from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
-from hurrsim.core.lane_math import quick_log2
+from hurrsim.core.lane_math import quick_exp2, quick_log2
 from hurrsim.core.lanes import (
     WIDE,
     Lanes,
     any_set,
+    counting_wide_from,
     largest,
     load_wide,
     maximum,
@@ -57,12 +58,14 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
         rightward / where(rightward > 0.0, nearest, farthest) * (1.0 + (reach / EARTH_RADIUS) ** 2 / 6.0), speed
     )
     half_motion = 0.5 * (motion - tiles.least_coriolis[tile] * nearest)
-    gradient = (
-        _SLACK * (half_motion + sqrt(half_motion * half_motion + load_wide(path.pressure_scale, step) * profile)) + 0.01
-    )
-    # Outside Rmax the wind falls with the radius, which only lowers the stability.
-    turning, coriolis = gradient / nearest, tiles.most_coriolis[tile]
-    stability_squared = where(within < 0.0, (coriolis + 2.0 * turning) * (coriolis + turning), 100.0)
+    pressure_term = load_wide(path.pressure_scale, step) * profile
+    root = sqrt(half_motion * half_motion + pressure_term)
+    gradient = _SLACK * (half_motion + root) + 0.01
+    # The radius times the wind's slope is at most B (q - 1) P / (2 root), where P / (2 root) is at most the wind.
+    steepness = maximum(holland_b * (quick_exp2(minimum(holland_b * within, 6.0)) - 1.0), -1.0)
+    rise = steepness * where(steepness < 0.0, pressure_term / maximum(root + root, 1e-6), gradient)
+    inverse, coriolis = _SLACK / nearest, tiles.most_coriolis[tile]
+    stability_squared = (coriolis + 2.0 * gradient * inverse) * (coriolis + (gradient + rise) * inverse)
     return where(nearest < reach, gradient, -1.0), stability_squared
 
 
@@ -76,6 +79,17 @@ def useful_steps(path: Path, count: int, tiles: Tiles, tile: int, reach: float, 
         if any_set(useful):
             first, end = min(first, step + unset_before(useful)), step + WIDE - unset_after(useful)
     return first, end
+
+
+@inlined
+def likeliest_step(path: Path, first: int, end: int, tiles: Tiles, tile: int, reach: float) -> int:
+    """The middle of the steps with the highest ceiling."""
+    best, best_step = spread_wide(-2.0), spread_wide(first)
+    for step in range(first, end, WIDE):
+        gradient = _ceilings(path, step, tiles, tile, reach)[0]
+        best, best_step = maximum(gradient, best), where(gradient > best, counting_wide_from(step), best_step)
+    is_top = best >= 0.995 * largest(best)
+    return int(0.5 * (largest(where(is_top, best_step, -1e9)) - largest(where(is_top, 0.0 - best_step, -1e9))))
 
 
 @inlined

@@ -11,7 +11,8 @@ import numpy as np
 
 from hurrsim.catalog.record import Catalog
 from hurrsim.core.compiling import compiled_in_place, inlined
-from hurrsim.core.lanes import WIDE, WIDTH, largest, load, minimum, spread, unset_before
+from hurrsim.core.geodesy import EARTH_RADIUS
+from hurrsim.core.lanes import WIDE, WIDTH, largest, load, minimum, spread, store, unset_before
 from hurrsim.terrain.exposure import Exposure
 from hurrsim.wind import bounds, site_steps
 from hurrsim.wind.chain import Chain, wind_direction
@@ -24,6 +25,8 @@ from hurrsim.wind.thresholds import Thresholds, tabulate_thresholds, thresholds_
 from hurrsim.wind.tiles import SITES_PER_TILE, Sites, Tiles, place_sites, tile_sites
 
 _PEAKS_PER_BATCH = 1 << 16
+_MANY_SITES = 6  # for fewer, bounds cost more than they save
+_NARROW = 22e3 / EARTH_RADIUS  # the radius of a tile whose bounds are tight enough to search in parts
 _WINDOWS = 32  # few enough to stay in the fastest cache
 
 
@@ -85,15 +88,16 @@ def _settle(folded: Folded, scratch: _Scratch, windows: int) -> None:
 
 
 @inlined
-def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int) -> None:
-    """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not."""
+def _search(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, floors: np.ndarray, row: int) -> None:
+    """Raise `scratch.best` to each site's highest wind in some steps, if that is above the site's floor."""
     members, sites, path, aloft = survey.tiles.members, survey.sites, scratch.path, scratch.aloft
     start, size = survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1] - survey.tiles.offsets[tile]
     stride, farthest = end - first + WIDE + WIDTH, site_steps.chord_squared(survey.chain.reach)
     for place in range(size):
         site = members[start + place]
         step = site_steps.follow_aloft(aloft, place * stride - first, path, first, end, sites, site, farthest)
-        scratch.best[place], scratch.best_step[place] = -1.0 if step < 0 else 0.0, step
+        if step >= 0 and scratch.best[place] < 0.0:
+            scratch.best[place], scratch.best_step[place] = 0.0, step
         scratch.likeliest[place] = -1 if step < 0 else max(min(step - WIDTH // 2, end - WIDTH), first)
     for is_first_round in (True, False):
         windows = 0
@@ -109,6 +113,7 @@ def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, f
                     site_steps.enqueue(
                         scratch.instants, windows * WIDTH, aloft, at, path, step, sites, site, survey.chain
                     )
+                    store(aloft.gradient, at + step, site_steps.OUT_OF_REACH)  # a later window may overlap it
                     scratch.window_place[windows], scratch.window_step[windows] = place, step
                     windows += 1
                     if windows == _WINDOWS:
@@ -119,15 +124,46 @@ def _visit(survey: Survey, scratch: _Scratch, tile: int, first: int, end: int, f
 
 
 @inlined
-def _least_of_tile(survey: Survey, tile: int, floors: np.ndarray, row: int) -> Thresholds:
-    start, change = spread(1e9), spread(0.0)
-    for member in range(survey.tiles.offsets[tile], survey.tiles.offsets[tile + 1]):
-        site = survey.tiles.members[member]
-        if floors[row, site] < 0.0:  # it wants even a calm, if that is in reach
+def _least_of_tile(survey: Survey, best: np.ndarray, tile: int, floors: np.ndarray, row: int) -> Thresholds:
+    start, change, first = spread(1e9), spread(0.0), survey.tiles.offsets[tile]
+    for place in range(survey.tiles.offsets[tile + 1] - first):
+        site = survey.tiles.members[first + place]
+        beaten = max(floors[row, site], best[place])
+        if beaten < 0.0:  # it wants even a calm, if that is in reach
             return Thresholds(spread(-0.5), spread(0.0))
-        own = thresholds_for(survey.thresholds, survey.table[site], floors[row, site])
+        own = thresholds_for(survey.thresholds, survey.table[site], beaten)
         start, change = minimum(start, own.start), minimum(change, own.change)
     return Thresholds(start, change)
+
+
+@inlined
+def _visit(survey: Survey, scratch: _Scratch, tile: int, count: int, floors: np.ndarray, row: int) -> None:
+    """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not.
+
+    At a narrow tile of many sites, one wide lane around the likeliest step goes first. The winds found there then rule out
+    most of the steps before it and after it.
+    """
+    tiles, path, reach = survey.tiles, scratch.path, survey.chain.reach
+    size, first, end = tiles.offsets[tile + 1] - tiles.offsets[tile], 0, count
+    for place in range(size):
+        scratch.best[place] = -1.0
+    home, away = 0, count
+    for part in range(3):
+        if part < 2 and size >= _MANY_SITES:
+            least = _least_of_tile(survey, scratch.best, tile, floors, row)
+            first, end = bounds.useful_steps(path, count, tiles, tile, reach, least)
+        if part == 0:
+            home, away = first, end
+            if size >= _MANY_SITES and end - first > WIDE and tiles.radius[tile] < _NARROW:
+                home = max(
+                    min(bounds.likeliest_step(path, first, end, tiles, tile, reach) - WIDE // 2, end - WIDE), first
+                )
+                away = home + WIDE
+        low, high = (home, away) if part == 0 else (first, min(home, end)) if part == 1 else (max(away, first), end)
+        if low < high:
+            _search(survey, scratch, tile, low, high, floors, row)
+        if part == 0 and home <= first and away >= end:
+            return
 
 
 @inlined
@@ -156,14 +192,7 @@ def _find_peaks(
         tile, fix = visits.tile[visit], visits.fix[visit]
         storm, start, stop = segments.storm[fix], tiles.offsets[tile], tiles.offsets[tile + 1]
         row, visit = rows[storm], visit + 1
-        first, end = 0, lay_out(path, segments, fix, tiles, tile, survey.chain)
-        if stop - start > 1:
-            first, end = bounds.useful_steps(
-                path, end, tiles, tile, survey.chain.reach, _least_of_tile(survey, tile, floors, row)
-            )
-        if first >= end:
-            continue
-        _visit(survey, scratch, tile, first, end, floors, row)
+        _visit(survey, scratch, tile, lay_out(path, segments, fix, tiles, tile, survey.chain), floors, row)
         for place in range(stop - start):
             site, speed = tiles.members[start + place], scratch.best[place]
             if speed > floors[row, site]:

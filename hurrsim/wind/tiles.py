@@ -62,20 +62,30 @@ def place_sites(exposure: Exposure) -> Sites:
     )
 
 
-def _halved(position: np.ndarray, members: np.ndarray) -> list[np.ndarray]:
+def _halved(position: np.ndarray, members: np.ndarray, widest: float) -> list[np.ndarray]:
     """The leaves of a k-d tree."""
     points = position[:, members]
     extent = points.max(axis=1) - points.min(axis=1)
     if len(members) <= SITES_PER_TILE and extent.max() <= (
-        _WIDEST_SPARSE_TILE if len(members) <= _FEW_SITES else _WIDEST_TILE
+        _WIDEST_SPARSE_TILE if len(members) <= _FEW_SITES else widest
     ):
         return [members]
     ordered = members[np.argsort(points[extent.argmax()], kind="stable")]
-    return _halved(position, ordered[: len(members) // 2]) + _halved(position, ordered[len(members) // 2 :])
+    return _halved(position, ordered[: len(members) // 2], widest) + _halved(
+        position, ordered[len(members) // 2 :], widest
+    )
 
 
 def tile_sites(sites: Sites) -> Tiles:
-    leaves = _halved(np.ascontiguousarray(sites.position.T), np.arange(len(sites.lat)))
+    return tiles_of(sites, _halved(np.ascontiguousarray(sites.position.T), np.arange(len(sites.lat)), _WIDEST_TILE))
+
+
+def clusters_of(sites: Sites) -> list[np.ndarray]:
+    """The members of groups that are a few tiles wide, but have no more sites than one."""
+    return _halved(np.ascontiguousarray(sites.position.T), np.arange(len(sites.lat)), 2.2 * _WIDEST_TILE)
+
+
+def tiles_of(sites: Sites, leaves: list[np.ndarray]) -> Tiles:
     offsets, members = offsets_of(np.array([len(leaf) for leaf in leaves])), np.concatenate(leaves)
     points = sites.position[members]
     centre = (np.minimum.reduceat(points, offsets[:-1]) + np.maximum.reduceat(points, offsets[:-1])) / 2
