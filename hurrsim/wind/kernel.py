@@ -140,8 +140,8 @@ def _least_of_tile(survey: Survey, best: np.ndarray, tile: int, floors: np.ndarr
 def _visit(survey: Survey, scratch: _Scratch, tile: int, count: int, floors: np.ndarray, row: int) -> None:
     """Leave each site's peak in `scratch.best` if it is above its floor, and otherwise something that is not.
 
-    At a narrow tile of many sites, one wide lane around the likeliest step goes first. The winds found there then rule out
-    most of the steps before it and after it.
+    At a narrow tile of many sites, one wide lane around the likeliest step goes first. The winds found there then
+    rule out most of the steps before it and after it.
     """
     tiles, path, reach = survey.tiles, scratch.path, survey.chain.reach
     size, first, end = tiles.offsets[tile + 1] - tiles.offsets[tile], 0, count
