@@ -17,7 +17,7 @@ _SITES = {
     "Cape Cod": (41.65, -70.28),
     "Maine": (44.1, -69.1),
 }
-_FINEST = {"step_minutes": 3, "radius_km": 1000}
+_FINEST: dict[str, Any] = {"step_minutes": 3, "radius_km": 1000}
 _COARSER = ({"radius_km": 250}, {"radius_km": 350}, {"step_minutes": 15}, {"step_minutes": 30})
 
 

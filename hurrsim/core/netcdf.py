@@ -118,7 +118,7 @@ def add_variable(
     dtype: Any,
     dimensions: tuple[str, ...],
     *,
-    compressed: bool = True,
+    compressed: Any = True,
     **attributes: Any,
 ) -> netCDF4.Variable:
     """A variable for values that are written as they are given, from first to last. Either way it has checksums."""
