@@ -96,7 +96,7 @@ def lognormal(samples: np.ndarray) -> Estimates:
     offset = logs.sum(axis=1) / count
     variance = np.einsum("ij,ij->i", logs, logs) / count - offset**2
     log_mean = np.log(mean) + offset
-    height = -count * (log_mean + 0.5 * np.log(2 * np.pi * np.e * variance))
+    height = -count * (log_mean + 0.5 * (1 + np.log(2 * np.pi * variance)))
     return estimates(log_mean, np.sqrt(variance), log_likelihood=height)
 
 
