@@ -27,6 +27,11 @@ class Outcome(NamedTuple):
     err: str
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A file's bytes make an unreadable name, and one that differs between workers if they hold a time."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of observations and outside files, which is not part of the repository."""
