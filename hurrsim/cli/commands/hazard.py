@@ -130,18 +130,17 @@ def hazard(
     run["coefficients"] = options.chosen_set(coefficients, warming, tracks)
     windy = {**run, "exposure_years": exposure_years, "wind": wind, "scheduler": scheduler}
     with output_folder(output, _FILES, tracks, sites) as folder:
-        study, extra = None, {}
-        if needs_storms or (
-            folder and not from_map and len(places) <= MOST_REPORTED_SITES and (years or 0) <= 1_000_000
-        ):
-            with progress_bar("Storms") as progress:
-                study = hurrsim.study_sites(places, storms, design_period=deaggregate, progress=progress, **windy)
-        with progress_bar("Hazard") as progress:
-            if ensemble is not None:
+        curves, study, extra = None, None, {}
+        if ensemble is not None:
+            with progress_bar("Ensemble") as progress:
                 curves = hurrsim.ensemble_hazard(
                     places, ensemble, best_track=best_track or "historical", progress=progress, **windy
                 )
-            else:
+        is_reported = folder and not from_map and len(places) <= MOST_REPORTED_SITES and (years or 0) <= 1_000_000
+        with progress_bar("Hazard") as progress:
+            if needs_storms or is_reported:
+                study = hurrsim.study_sites(places, storms, design_period=deaggregate, progress=progress, **windy)
+            if curves is None:
                 curves = study.curves if study else hurrsim.hazard_curve(places, storms, progress=progress, **windy)
         if study and fit:
             curves, extra["fits.csv"], fits = with_fitted_levels(curves, study, distribution or "best")
