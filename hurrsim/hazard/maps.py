@@ -38,8 +38,10 @@ from hurrsim.wind.options import WindOptions
 
 Arrays = dict[str, np.ndarray]
 
-# CPU seconds on a server of 2023, for the estimate that comes before a run.
-_SECONDS_PER_YEAR, _SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 2.5e-4, 1.3e-7, 8e-7
+# CPU seconds on one core of an AMD EPYC, for the estimate that comes before a run.
+# Points share the search for storms with those in their cell of about 0.4 degree.
+_SECONDS_PER_YEAR, _SECONDS_PER_CELL_YEAR, _CELL_DEG = 2e-4, 2e-6, 0.4
+_SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 8e-8, 8e-7
 
 
 def map_points(region: SitesLike, grid_deg: float | None = None) -> pd.DataFrame:
@@ -165,9 +167,10 @@ def _dataset(
     return xr.Dataset(variables | _fit_variables(found, units), coordinates, attributes | own)
 
 
-def _announcement(points: int, left: int, years: int, all_distributions: bool, threads: int) -> str:
+def _announcement(points: int, waiting: pd.DataFrame, years: int, all_distributions: bool, threads: int) -> str:
     each = _SECONDS_PER_TESTED_POINT_YEAR if all_distributions else _SECONDS_PER_POINT_YEAR
-    minutes = years * (_SECONDS_PER_YEAR + left * each) / threads / 60
+    left, cells = len(waiting), len((waiting[["lat", "lon"]] // _CELL_DEG).drop_duplicates())
+    minutes = years * (_SECONDS_PER_YEAR + cells * _SECONDS_PER_CELL_YEAR + left * each) / threads / 60
     resumed = f", {points - left:,} of them kept from an earlier run" if left < points else ""
     time = "under a minute" if minutes < 1 else f"about {float(f'{minutes:.2g}'):,.0f} min"
     return f"{points:,} points{resumed}; {years:,} years on {threads} thread(s) will take {time}"
@@ -214,7 +217,8 @@ def hazard_map(
         missing = [number for number, part in enumerate(parts) if part is None]
         left = sum(len(patches[number]) for number in missing)
         if announce:
-            announce(_announcement(len(sites), left, source.years, all_distributions, worker_count(pool)))
+            waiting = sites.iloc[np.concatenate([np.empty(0, int), *(patches[number] for number in missing)])]
+            announce(_announcement(len(sites), waiting, source.years, all_distributions, worker_count(pool)))
         results = (
             _computed([sites.iloc[patches[number]] for number in missing], source, wind, periods, names, pool)
             if missing
