@@ -28,6 +28,7 @@ _EASTERN_STATES = "AL AR CT DC DE FL GA IL IN KY LA MA MD ME MI MO MS NC NH NJ N
 _MILE_KM = 1.609344
 _COASTAL_KM, _INLAND_KM, _OFFSHORE_KM = 20 * _MILE_KM, 300 * _MILE_KM, 200 * NAUTICAL_MILE_KM
 _BASIN = shapely.box(basin.WEST, 5.0, basin.EAST, basin.NORTH)
+_ISLETS_DEG = 0.6  # the outlines lack small islands; a shore within this of them is taken as their own
 _SHORE_MISMATCH_DEG = 0.03  # the boundaries are simplified, and the land mask is the finer of the two
 
 Points = tuple[np.ndarray, np.ndarray]
@@ -81,7 +82,7 @@ def _offshore(area: shapely.Geometry, spacing: float) -> Points:
     around = area.envelope.buffer(5).intersection(_BASIN)
     points, shoreline = _grid_over(around, spacing), shore(*around.bounds)
     points = _chosen(points, ~over_land(*points) & basin.in_basin(*points))
-    is_own = np.append(_on_land_of(area, shoreline), False)
+    is_own = np.append(shapely.contains_xy(area.buffer(_ISLETS_DEG), shoreline[1], shoreline[0]), False)
     return _chosen(points, is_own[_nearest(shoreline, points, _OFFSHORE_KM)])
 
 
