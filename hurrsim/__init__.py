@@ -17,21 +17,18 @@ if TYPE_CHECKING:
     from hurrsim.catalog.record import Catalog as Catalog
     from hurrsim.extremes.batch import fit_samples as fit_samples
     from hurrsim.extremes.estimates import FitStatus as FitStatus
-    from hurrsim.extremes.fitted import Fit as Fit
     from hurrsim.extremes.fitting import fit_distribution as fit_distribution
-    from hurrsim.formats.catchments import read_catchments as read_catchments
     from hurrsim.formats.hurdat2_cache import download_hurdat2 as download_hurdat2
     from hurrsim.formats.inventory import list_data as list_data
     from hurrsim.formats.map_file import read_map as read_map
+    from hurrsim.formats.polygons import read_catchments as read_catchments
     from hurrsim.formats.records import read_wind_record as read_wind_record
-    from hurrsim.formats.sites import read_sites as read_sites
     from hurrsim.hazard.annual import annual_maxima as annual_maxima
     from hurrsim.hazard.comparison import compare_hazard as compare_hazard
     from hurrsim.hazard.converting import convert as convert
     from hurrsim.hazard.curves import hazard_curve as hazard_curve
     from hurrsim.hazard.fitted_curves import fit_hazard as fit_hazard
     from hurrsim.hazard.footprints import footprint as footprint
-    from hurrsim.hazard.footprints import read_storm as read_storm
     from hurrsim.hazard.footprints import wind_history as wind_history
     from hurrsim.hazard.maps import hazard_map as hazard_map
     from hurrsim.hazard.peaks import peak_winds as peak_winds
@@ -43,12 +40,11 @@ if TYPE_CHECKING:
     from hurrsim.hazard.rain_storm import storm_rain as storm_rain
     from hurrsim.hazard.rain_storm import trap_rain as trap_rain
     from hurrsim.hazard.record_fits import fit_record as fit_record
-    from hurrsim.hazard.study import SiteStudy as SiteStudy
     from hurrsim.hazard.study import study_sites as study_sites
     from hurrsim.model.coefficients import CoefficientSet as CoefficientSet
     from hurrsim.model.coefficients import load_coefficients as load_coefficients
-    from hurrsim.model.rain import RainCoefficients as RainCoefficients
     from hurrsim.report.map_export import export_map as export_map
+    from hurrsim.storms.choosing import read_storm as read_storm
     from hurrsim.storms.opening import read_tracks as read_tracks
     from hurrsim.storms.selection import Selection as Selection
     from hurrsim.storms.selection import select_storms as select_storms
@@ -63,11 +59,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Catalog": "catalog.record",
     "CoefficientSet": "model.coefficients",
-    "Fit": "extremes.fitted",
     "FitStatus": "extremes.estimates",
-    "RainCoefficients": "model.rain",
     "Selection": "storms.selection",
-    "SiteStudy": "hazard.study",
     "WindOptions": "wind.options",
     "annual_maxima": "hazard.annual",
     "calibrate": "calibration.fitting",
@@ -91,10 +84,9 @@ _HOMES = {
     "peak_winds": "hazard.peaks",
     "peak_winds_to_file": "hazard.peaks",
     "rain_curve": "hazard.rain_curves",
-    "read_catchments": "formats.catchments",
+    "read_catchments": "formats.polygons",
     "read_map": "formats.map_file",
-    "read_sites": "formats.sites",
-    "read_storm": "hazard.footprints",
+    "read_storm": "storms.choosing",
     "read_tracks": "storms.opening",
     "read_wind_record": "formats.records",
     "select_storms": "storms.selection",

@@ -88,7 +88,7 @@ def _huracanpy(python: str, catalog: Catalog, folder: Path) -> Iterator[Check]:
 def _cf_checker(program: str, catalog: Catalog, folder: Path) -> Iterator[Check]:
     convert(catalog, folder / "catalog.nc")
     convert(catalog, folder / "for_climada.nc", to="climada-tracks")
-    hurrsim.peak_winds_to_file(folder / "winds.nc", _SITES, catalog)
+    hurrsim.peak_winds_to_file(_SITES, catalog, folder / "winds.nc")
     for name in ("catalog.nc", "winds.nc", "for_climada.nc"):
         run = subprocess.run([program, "--test=cf:1.10", folder / name], capture_output=True, text=True)
         yield f"{name} follows CF 1.10" + (run.stdout + run.stderr) * bool(run.returncode), not run.returncode

@@ -53,10 +53,8 @@ def resolution_costs() -> pd.DataFrame:
         .set_index(["storm", "site"])
     )
     finest_levels = hurrsim.hazard_curve(sites, catalog, return_periods=periods, wind=_wind()).wind_speed
-    small_and_fast, large = (
-        (finest.radius_max_wind_km < 25) & (finest.forward_speed_ms > 8),
-        finest.radius_max_wind_km > 100,
-    )
+    small_and_fast = (finest.radius_max_wind_km < 25) & (finest.forward_speed_ms > 8)
+    large = finest.radius_max_wind_km > 100
     for options in _COARSER:
         levels = hurrsim.hazard_curve(sites, catalog, return_periods=periods, wind=_wind(**options)).wind_speed
         peaks = hurrsim.peak_winds(sites, some, wind=_wind(**options)).set_index(["storm", "site"]).wind_speed

@@ -12,13 +12,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hurrsim.hazard.rain_storm import one_storm, storm_rain, swath_sites
+from hurrsim.hazard.rain_storm import storm_rain, swath_sites
 from hurrsim.model.rain import load_rain
 from hurrsim.rain.models import Rainmaker, dense, every_depth
 from hurrsim.rain.options import MODELS
 from hurrsim.rain.places import site_places
 from hurrsim.report.rain_plots import plot_swath
 from hurrsim.report.rain_scores import plot_rain_scores
+from hurrsim.storms.choosing import read_storm
 from hurrsim.storms.opening import read_tracks
 from hurrsim.validation.rain import validate_rain
 
@@ -51,17 +52,17 @@ def main(reference: Path) -> None:
     scores = validate_rain(
         totals / "county_daily_rain_1988_2011.csv.gz",
         totals / "county_centers.csv.gz",
-        totals / "wpc_storm_rain_maxima.csv.gz",
-        rain=reference / "rain" / "snapshots",
+        rain_maxima=totals / "wpc_storm_rain_maxima.csv.gz",
+        rain_fields=reference / "rain" / "snapshots",
         ships=reference / "tracks" / "ships_al_1982_2023_t0.csv.gz",
     )
     for table in (*scores.tables.values(), step_differences(), scores.pairs["maxima"].nlargest(3, "observed_mm")):
         print(table.round(3).to_string(index=False), end="\n\n")
     IMAGES.mkdir(exist_ok=True)
-    figures, floyd = plot_rain_scores(scores), one_storm("Floyd 1999", None)
-    for name in ("rain-counties.png", "rain-fields.png"):
+    figures, floyd = plot_rain_scores(scores), read_storm("Floyd 1999")
+    for name in ("rain_counties.png", "rain_fields.png"):
         save_small(figures[name], name)
-    save_small(plot_swath(storm_rain("Floyd 1999", swath_sites(floyd, 0.25)), floyd), "rain-swath.png")
+    save_small(plot_swath(storm_rain(swath_sites(floyd, 0.25), floyd), floyd), "rain_swath.png")
 
 
 if __name__ == "__main__":

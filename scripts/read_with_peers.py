@@ -45,12 +45,7 @@ def climada_hazard(path: str) -> dict[str, Any]:
     impact = ImpactCalc(exposures, ImpactFuncSet([ImpfTropCyclone.from_emanuel_usa()]), hazard).impact()
     impact.impact_per_year()
     sites = np.column_stack([lat, lon])
-    return {
-        "intensity": hazard.intensity.toarray(),
-        "rates": hazard.frequency,
-        "sites": sites,
-        "loss": impact.aai_agg,
-    }
+    return {"intensity": hazard.intensity.toarray(), "rates": hazard.frequency, "sites": sites, "loss": impact.aai_agg}
 
 
 def huracanpy(path: str) -> dict[str, Any]:

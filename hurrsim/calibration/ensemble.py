@@ -9,19 +9,13 @@ from scipy.special import stdtrit
 
 from hurrsim.calibration.fitting import Sources, fit_set, gather_sources
 from hurrsim.calibration.methods import METHODS, Method
-from hurrsim.calibration.years import (
-    COASTS_WATCHED_FROM,
-    SATELLITES_FROM,
-    chosen_years,
-    describe_years,
-    parse_years,
-)
+from hurrsim.calibration.years import COASTS_WATCHED_FROM, SATELLITES_FROM, chosen_years, describe_years, parse_years
 from hurrsim.core.errors import InputError, require_whole, warn
 from hurrsim.core.execution import Progress, SchedulerLike, executing, part_of
 from hurrsim.formats.sites import SitesLike, as_sites
 from hurrsim.hazard.curves import hazard_curve, site_levels
 from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
-from hurrsim.storms.opening import TracksLike, read_record
+from hurrsim.storms.opening import TracksLike, read_as_recorded
 from hurrsim.storms.simulation import simulated_source
 from hurrsim.wind.options import WindOptions
 
@@ -78,7 +72,7 @@ def ensemble_hazard(
     """
     require_whole("the members of an ensemble", members, FEWEST_MEMBERS, 1000)
     places, wind, base = as_sites(sites), wind or WindOptions(), load_coefficients(coefficients or DEFAULT_SET)
-    method, record = _method_of(base), read_record(best_track)
+    method, record = _method_of(base), read_as_recorded(best_track)
     history = chosen_years(record, np.intersect1d(parse_years(base.model.origin["years"]), record.year))
     if members < _ENOUGH_MEMBERS:
         warn(f"{members} members give only a rough band; {_ENOUGH_MEMBERS} or more are better")
@@ -94,11 +88,9 @@ def ensemble_hazard(
         scheduler=scheduler,
         progress=part_of(progress, 0, members + 1),
     )
-    sources, periods, runs = (
-        gather_sources(record, record, base.sst, method),
-        curves.return_period.unique().astype(float),
-        [],
-    )
+    sources = gather_sources(record, record, base.sst, method)
+    periods = curves.return_period.unique().astype(float)
+    runs = []
     with executing(workers, scheduler) as pool:
         for number in range(1, members + 1):
             member = _member(

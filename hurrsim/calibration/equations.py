@@ -55,12 +55,7 @@ def _frame(fitting: Fitting, name: str, *parts: np.ndarray) -> pd.DataFrame:
 
 
 def _fit_equation(
-    fitting: Fitting,
-    name: str,
-    chosen: np.ndarray,
-    response: np.ndarray,
-    mean_terms: tuple,
-    spread_terms: tuple,
+    fitting: Fitting, name: str, chosen: np.ndarray, response: np.ndarray, mean_terms: tuple, spread_terms: tuple
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The table, and the residuals in units of their standard deviation."""
     used, equation = usable(fitting, chosen), EQUATIONS[name]
@@ -102,10 +97,7 @@ def _fit_speed_heading(fitting: Fitting) -> Tables:
 
 def _fit_velocity(fitting: Fitting) -> Tables:
     history, motion = fitting.history, fitting.history.motion
-    both_terms = (
-        terms.velocity_terms(motion, history.depth, history.clock),
-        terms.velocity_spread_terms(motion),
-    )
+    both_terms = (terms.velocity_terms(motion, history.depth, history.clock), terms.velocity_spread_terms(motion))
     return {
         name: _fit_equation(fitting, name, _has_motion(history), _next(velocity), *both_terms)[0]
         for name, velocity in (("velocity_east", motion.east), ("velocity_north", motion.north))

@@ -15,7 +15,7 @@ from hurrsim.calibration.decay import fitted_decay, published_decay
 from hurrsim.calibration.equations import FITS, Fitting
 from hurrsim.calibration.history import History, replay, synoptic_fixes
 from hurrsim.calibration.methods import METHODS, Method
-from hurrsim.calibration.sizes import estimate_sizes, fit_size_tables
+from hurrsim.calibration.sizes import fit_size_tables, usable_estimates
 from hurrsim.catalog.record import Catalog, storm_of_fix
 from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError, require_choice, warn
@@ -29,7 +29,7 @@ from hurrsim.model.settings import checked_model, overlaid
 from hurrsim.model.sst import read_model_sst
 from hurrsim.model.table_files import parse_set_table, table_text
 from hurrsim.storms.completion import fill_terms, filled_pressure
-from hurrsim.storms.opening import TracksLike, read_record
+from hurrsim.storms.opening import TracksLike, read_as_recorded
 from hurrsim.tracks import terms
 from hurrsim.tracks.engine import count_log_probability
 from hurrsim.tracks.potential import tabulate_potential
@@ -95,7 +95,9 @@ class Sources(NamedTuple):
 
 
 def gather_sources(record: Catalog, radii: Catalog, sst: np.ndarray, method: Method) -> Sources:
-    return Sources(record, sst, estimate_sizes(radii, Size(**method.settings["size"]), Wind(**method.settings["wind"])))
+    return Sources(
+        record, sst, usable_estimates(radii, Size(**method.settings["size"]), Wind(**method.settings["wind"]))
+    )
 
 
 def fit_set(sources: Sources, years: np.ndarray, method: Method, origin: Mapping[str, str]) -> CoefficientSet:
@@ -114,12 +116,7 @@ def fit_set(sources: Sources, years: np.ndarray, method: Method, origin: Mapping
         "dispersion": _rounded(fit_dispersion((record.year == counted[:, None]).sum(axis=1))),
     }
     description = f"{method.description}, calibrated on {record_years.describe_years(np.unique(years))}"
-    fitted = {
-        "description": description,
-        "origin": dict(origin),
-        "counts": counts,
-        "pressure_fill": dict(fill),
-    }
+    fitted = {"description": description, "origin": dict(origin), "counts": counts, "pressure_fill": dict(fill)}
     model = checked_model({**settings, **fitted}, "the calibration")
     weight = rates[history.storm]
     fitting = Fitting(history, weight, model.grid, potential, method.stiffness)
@@ -161,11 +158,11 @@ def calibrate(
         skip_bad_rows: pass over broken rows, with a warning.
     """
     require_choice("the method", method, METHODS)
-    record = read_record(best_track, skip_bad_rows)
+    record = read_as_recorded(best_track, skip_bad_rows)
     chosen = record_years.chosen_years(record, years)
     sst_path = bundled("landcover", "sst.nc") if sst is None else Path(sst)
     temperatures = read_model_sst(sst_path) if sst is None else read_sst_file(sst_path, chosen)
-    sized = record if radii is None else read_record(radii, skip_bad_rows)
+    sized = record if radii is None else read_as_recorded(radii, skip_bad_rows)
     sources = gather_sources(record, sized, temperatures, METHODS[method])
     if sources.sizes is None:
         cause = f"{_name_of(sized)} has too few fixes with wind radii and a pressure to fit Rmax and B"

@@ -64,12 +64,7 @@ def synoptic_fixes(catalog: Catalog, pressure: np.ndarray, starts_at_sea: bool) 
 
 @compiled
 def _replay(
-    fixes: Synoptic,
-    potential: Potential,
-    sst: np.ndarray,
-    land: LandMask,
-    states: np.ndarray,
-    land_hours: np.ndarray,
+    fixes: Synoptic, potential: Potential, sst: np.ndarray, land: LandMask, states: np.ndarray, land_hours: np.ndarray
 ) -> None:
     lat, lon = fixes.lat, fixes.lon
     for track in range(len(fixes.storm)):

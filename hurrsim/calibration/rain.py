@@ -22,7 +22,7 @@ from hurrsim.model.rain import RainCoefficients, RainLike, load_rain
 from hurrsim.model.rain_schema import Library
 from hurrsim.model.rain_tables import parse_rain_table
 from hurrsim.model.table_files import table_text
-from hurrsim.storms.opening import TracksLike, read_tracks
+from hurrsim.storms.opening import TracksLike, as_catalog
 
 _DIGITS = 4
 
@@ -38,11 +38,7 @@ def _listed(left_out: Mapping[str, int]) -> str:
 
 
 def _fit_tables(
-    source: PathLike,
-    storms: Catalog,
-    ships: pd.DataFrame | None,
-    base: RainCoefficients,
-    progress: Progress | None,
+    source: PathLike, storms: Catalog, ships: pd.DataFrame | None, base: RainCoefficients, progress: Progress | None
 ) -> RainCoefficients:
     """What the data cannot give stays as it is in `base`."""
     files, left_out = rain_files(source), collections.Counter[str]()
@@ -76,7 +72,7 @@ def _with_motion(rain: RainCoefficients, counties: Counties | None, name: str) -
 
 
 def calibrate_rain(
-    rain: PathLike,
+    rain_fields: PathLike,
     best_track: TracksLike,
     *,
     ships: PathLike | None = None,
@@ -88,7 +84,7 @@ def calibrate_rain(
     """Build NormRain's library of shapes from observed rain; `.save(folder)` puts it into a coefficient set.
 
     Args:
-        rain: a folder of IMERG, TRMM 3B42 or Stage IV files, or one such file.
+        rain_fields: a folder of IMERG, TRMM 3B42 or Stage IV files, or one such file.
         best_track: the storms that they show, as any tracks that `read_tracks` takes.
         ships: a table of SHIPS predictors. With it the environment and PHRaM's harmonics are fitted too.
         county_totals, county_centres: daily rain by storm and county, to fit the section [motion].
@@ -98,11 +94,11 @@ def calibrate_rain(
     if (county_totals is None) != (county_centres is None):
         raise InputError("the county totals and the county centres are needed together")
     base = load_rain(coefficients)
-    storms = best_track if isinstance(best_track, Catalog) else read_tracks(best_track)
+    storms = as_catalog(best_track)
     counties = county_storms(county_totals, county_centres, storms) if county_totals and county_centres else None
     environment = None if ships is None else read_ships(ships)
     origin = {"best_track": str(storms.provenance.get("source_file", "a catalog"))}
     if ships is not None:
         origin |= {"ships": Path(ships).name, "ships_sha256": sha256_of(Path(ships))}
-    fitted = _fit_tables(rain, storms, environment, base.changed(origin=origin), progress)
+    fitted = _fit_tables(rain_fields, storms, environment, base.changed(origin=origin), progress)
     return _with_motion(fitted, counties, Path(county_totals or "").name)

@@ -85,7 +85,7 @@ def size_estimates(record: Catalog, settings: Size, wind: Wind) -> pd.DataFrame:
     return table.assign(radii=radii, radius_km=found.radius_km, holland_b=found.holland_b, sized=sized)
 
 
-def estimate_sizes(record: Catalog, settings: Size, wind: Wind) -> pd.DataFrame | None:
+def usable_estimates(record: Catalog, settings: Size, wind: Wind) -> pd.DataFrame | None:
     if record.wind_radii_km is None:
         return None
     estimates = size_estimates(record, settings, wind)
@@ -110,10 +110,8 @@ def _by_deficit(
     shares = np.array([np.interp(estimates.deficit, _DEFICITS_HPA, row) for row in np.eye(len(_DEFICITS_HPA))]).T
     values = np.column_stack(np.broadcast_arrays(*terms, response)[:-1])
     used = np.isfinite(response) & np.isfinite(values).all(axis=1)
-    design, weight = (
-        (shares[:, :, None] * values[:, None]).reshape(len(values), -1),
-        estimates.weight[used].to_numpy(),
-    )
+    design = (shares[:, :, None] * values[:, None]).reshape(len(values), -1)
+    weight = estimates.weight[used].to_numpy()
     # A constant may bend freely and follow a trend; the other terms are kept alike from one deficit to the next.
     scales = np.average(values[used] ** 2, axis=0, weights=weight) * np.where(
         np.ptp(values[used], axis=0) == 0, 0.02, 1
@@ -163,9 +161,7 @@ def fit_size_tables(estimates: pd.DataFrame, years: np.ndarray, form: str) -> di
     # A depression has no radii, but its highest wind tells its B. Leaving it out would make weak storms too windy.
     every_b = holland_b if form == "autoregressive" else estimates.holland_b.where(estimates.holland_b <= _GREATEST_B)
     tables = _table(
-        "size",
-        *_departures(estimates, np.log(radius), north),
-        *_departures(estimates, np.log(every_b), north, wider),
+        "size", *_departures(estimates, np.log(radius), north), *_departures(estimates, np.log(every_b), north, wider)
     )
     if form == "autoregressive":
         radii, bs = ([earlier(estimates, values, steps) for steps in (1, 2)] for values in (radius, holland_b))

@@ -10,16 +10,7 @@ import netCDF4
 import numpy as np
 
 from hurrsim.catalog import packing
-from hurrsim.catalog.record import (
-    BY_FIX,
-    BY_STORM,
-    MEASURES,
-    RADII_WINDS_KT,
-    Catalog,
-    Filled,
-    check_values,
-    offsets_of,
-)
+from hurrsim.catalog.record import BY_FIX, BY_STORM, MEASURES, RADII_WINDS_KT, Catalog, Filled, check_values, offsets_of
 from hurrsim.catalog.source import StormSource, block_count, in_blocks, storms_of_block
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
@@ -31,8 +22,8 @@ FORMAT_VERSION = 1
 _STORED_AS = {"central_pressure_hpa": "central_pressure", "radius_max_wind_km": "radius_max_wind"}
 _PLACED = {"coordinates": "time lat lon"}
 _DESCRIPTIONS: dict[str, dict[str, Any]] = {
-    "lat": {"standard_name": "latitude", "units": "degrees_north"},
-    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "lat": netcdf.LATITUDE,
+    "lon": netcdf.LONGITUDE,
     "central_pressure_hpa": {"long_name": "central pressure", "units": "hPa", **_PLACED},
     "max_wind": {"long_name": "highest 1-minute wind at 10 m", "units": "m s-1", **_PLACED},
     "radius_max_wind_km": {"long_name": "radius of maximum wind", "units": "km", **_PLACED},
@@ -84,13 +75,7 @@ def _define(dataset: netCDF4.Dataset, layout: Layout) -> None:
         # Two-byte values are mostly noise: compressing them all would add a third to the time of a simulation.
         compressed = not layout.packed or name == "max_wind"
         netcdf.add_variable(
-            dataset,
-            _STORED_AS.get(name, name),
-            dtype,
-            ("obs",),
-            compressed=compressed,
-            **_DESCRIPTIONS[name],
-            **scale,
+            dataset, _STORED_AS.get(name, name), dtype, ("obs",), compressed=compressed, **_DESCRIPTIONS[name], **scale
         )
     for name in ("over_land", "filled") if layout.has_filled else ("over_land",):
         netcdf.add_variable(dataset, name, "i1", ("obs",), **_DESCRIPTIONS[name])
@@ -195,10 +180,7 @@ def _check_structure(path: Path, dataset: netCDF4.Dataset) -> None:
                 raise InputError(f"{path}: the catalog has no variable '{stored}'")
         elif dataset[stored].dimensions[: 1 if name in ("storm_id", "name") else None] != (along,):
             raise InputError(f"{path}: the variable '{stored}' must lie along the dimension '{along}'")
-        elif name in MEASURES and getattr(dataset[stored], "units", None) not in (
-            None,
-            _DESCRIPTIONS[name]["units"],
-        ):
+        elif name in MEASURES and getattr(dataset[stored], "units", None) not in (None, _DESCRIPTIONS[name]["units"]):
             raise InputError(f"{path}: the units of '{stored}' must be {_DESCRIPTIONS[name]['units']}")
 
 

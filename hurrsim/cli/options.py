@@ -33,17 +33,27 @@ Periods = Annotated[
 Years = Annotated[int | None, Option("--years", metavar="N", help="Years to simulate. [default: 100000]")]
 Seed = Annotated[int | None, Option("--seed", metavar="S", help="Seed of the simulation. [default: 0]")]
 Coefficients = Annotated[
-    str | None,
-    Option("--coefficients", metavar="NAME|DIR", help="A shipped set or a folder. [default: atlantic]"),
+    str | None, Option("--coefficients", metavar="NAME|DIR", help="A shipped set or a folder. [default: atlantic]")
 ]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="Threads. [default: all cores]")]
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")]
 Warming = Annotated[float, Option("--warming", metavar="KELVIN", help="A warmer climate: fewer storms, each deeper.")]
+Tracks = Annotated[str, Argument(metavar="TRACKS", help="A catalog, a track file or 'historical'.")]
+TracksOrNone = Annotated[
+    str | None,
+    Argument(metavar="[TRACKS]", help="A catalog, a track file or 'historical'. Without it, storms are simulated."),
+]
+Region = Annotated[
+    str | None, Option("--region", metavar="AREA", help="eastern-us, a state, a box W,S,E,N or a GeoJSON file.")
+]
+Storm = Annotated[
+    str | None, Option("--storm", metavar="ID", help="One storm, like AL122005, 'Katrina 2005' or S00000123-004.")
+]
+YearSpan = Annotated[str | None, Option("--years", metavar="FIRST-LAST", help="Only these years, like 1980-2020.")]
 TracksOrMap = Annotated[
     str | None,
     Argument(
-        metavar="[TRACKS]",
-        help="A catalog, a track file, 'historical' or a map. Without it, storms are simulated.",
+        metavar="[TRACKS]", help="A catalog, a track file, 'historical' or a map. Without it, storms are simulated."
     ),
 ]
 RainFields = Annotated[Path | None, Option("--rain-fields", metavar="DIR", help="A folder of gridded rain.")]
@@ -117,6 +127,15 @@ def chosen_periods(text: str | None) -> list[float] | None:
         raise InputError(f"return periods are written like 50,700, not '{text}'") from None
 
 
+def chosen_span(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    ends = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-\N{EN DASH}]\s*(\d{1,9})\s*)?", text)
+    if not ends or int(ends[1]) > int(ends[2] or ends[1]):
+        raise InputError(f"years are written FIRST-LAST, like 1980-2020 or 2005, not '{text}'")
+    return int(ends[1]), int(ends[2] or ends[1])
+
+
 def chosen_set(coefficients: str | None, warming: float, tracks: str | None) -> Any:
     """Warming says what it changes."""
     if warming == 0:
@@ -135,6 +154,13 @@ def chosen_set(coefficients: str | None, warming: float, tracks: str | None) -> 
         f"{warmed.name}: {count:+.1%} storms a year and {deficit:+.1%} on every pressure deficit; tracks are as before"
     )
     return warmed
+
+
+def chosen_set_of_storm(storm: str | None, coefficients: str | None, warming: float, tracks: str | None) -> Any:
+    """Without tracks, a storm is one of the bundled history unless its id is a simulated one."""
+    from hurrsim.storms.choosing import simulated_id
+
+    return chosen_set(coefficients, warming, tracks or (None if simulated_id(storm or "") else "historical"))
 
 
 def chosen_tracks(tracks: str | None, coefficients: str | None, skip_bad_rows: bool) -> Any:

@@ -7,11 +7,12 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hurrsim.cli.options import Style
+from hurrsim.core.errors import warn
 from hurrsim.core.execution import Progress
 from hurrsim.core.files import filling_folder, refuse_overwriting
 
@@ -56,13 +57,23 @@ def progress_bar(label: str, logged: bool = False) -> Iterator[Progress | None]:
         yield advance
 
 
-def output_folder(folder: Path | None, names: Sequence[str], *inputs: object) -> AbstractContextManager[Path | None]:
-    """Entered before the work, so that a folder that cannot be written fails at once."""
+@contextmanager
+def output_folder(folder: Path | None, names: Sequence[str], *inputs: object) -> Iterator[Path | None]:
+    """Entered before the work, so that a folder that cannot be written fails at once.
+
+    `names` are patterns for the files that the command may write.
+    """
     if folder is None:
-        return nullcontext()
-    for name in names:
-        refuse_overwriting(folder / name, *inputs)
-    return filling_folder(folder)
+        yield None
+        return
+    earlier = sorted(file for name in names for file in folder.glob(name))
+    for file in earlier:
+        refuse_overwriting(file, *inputs)
+    with filling_folder(folder) as staging:
+        yield staging
+        stale = [file.name for file in earlier if not (staging / file.name).exists()]
+    if stale:
+        warn(f"{folder} also holds files that are not of this run: {', '.join(stale[:8])}{', ...' * (len(stale) > 8)}")
 
 
 def _cells(column: pd.Series) -> list[str]:

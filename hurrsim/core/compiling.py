@@ -81,12 +81,7 @@ def inlined(function: Function) -> Function:
     Leaving out reference counts and the wrappers for Python makes it quicker both to run and to compile.
     """
     return numba.njit(
-        function,
-        error_model="numpy",
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
+        function, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
     )
 
 

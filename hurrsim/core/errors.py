@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
@@ -39,3 +39,10 @@ def require_between(name: str, value: object, lowest: float, highest: float, uni
 def require_whole(name: str, value: object, lowest: int, highest: int) -> None:
     if not (isinstance(value, numbers.Integral) and lowest <= int(value) <= highest):
         raise InputError(f"{name} must be a whole number from {lowest:,} to {highest:,}, not {value!r}")
+
+
+def require_span(years: object) -> None:
+    if isinstance(years, str) or not isinstance(years, Collection) or len(years) != 2:
+        raise InputError(f"the years are the first and the last, like (1980, 2020), not {years!r}")
+    for year in years:
+        require_whole("a year", year, 0, 10**9)

@@ -7,6 +7,8 @@ import numpy as np
 from hurrsim.core.compiling import compiled
 
 EARTH_RADIUS = 6_371_000.0
+EARTH_RADIUS_KM = EARTH_RADIUS / 1000
+DEGREE_KM = math.radians(EARTH_RADIUS_KM)
 EARTH_ROTATION = 7.272e-5  # as in Rawal (2019), eq. 3.1
 
 

@@ -230,3 +230,20 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
         builder.store(vector, _address(context, builder, signature, values, vector.type), align=4)
 
     return (types.void(array, types.int64, value), lower) if _holds_lanes(array) else None
+
+
+@intrinsic
+def gather(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    """`table[row, column]` in each lane, of a contiguous float32 array. Lanes hold whole numbers in range."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array, whole = context.make_array(table)(context, builder, values[0]), ir.IntType(64)
+        rows, columns = (builder.fptosi(lanes, ir.VectorType(ir.IntType(32), WIDTH)) for lanes in values[1:])
+        width, found = builder.extract_value(array.shape, 1), ir.Constant(values[1].type, None)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            down, across = (builder.zext(builder.extract_element(lanes, lane), whole) for lanes in (rows, columns))
+            address = builder.gep(array.data, [builder.add(builder.mul(down, width), across)])
+            found = builder.insert_element(found, builder.load(address, typ=ir.FloatType()), lane)
+        return found
+
+    return row(table, row, column), lower

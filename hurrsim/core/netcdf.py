@@ -17,6 +17,9 @@ from hurrsim.core.errors import InputError
 from hurrsim.core.files import GZIP_MARK, PathLike, read_bytes, replacing_file
 from hurrsim.core.version import __version__
 
+LATITUDE: dict[str, Any] = {"standard_name": "latitude", "units": "degrees_north"}
+LONGITUDE: dict[str, Any] = {"standard_name": "longitude", "units": "degrees_east"}
+
 # The netCDF library is not safe for two threads at once, even on different files.
 LOCK = threading.RLock()
 

@@ -3,12 +3,14 @@
 The T-year level is exceeded at a mean rate of 1/T a year, so in Y years it is the (Y/T)-th largest peak.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtrik
+from scipy.special import gammaincinv, pdtrik
 
 from hurrsim.core.compiling import compiled
+from hurrsim.core.errors import InputError, require_between
 
 CONFIDENCE = 0.95
 
@@ -21,11 +23,28 @@ class Levels(NamedTuple):
     upper: np.ndarray
 
 
+def checked_periods(periods: Iterable[float] | float) -> np.ndarray:
+    """Each once, and as whole numbers if all are."""
+    wanted = list(periods) if isinstance(periods, Iterable) else [periods]
+    if not wanted:
+        raise InputError("no return period is given")
+    for period in wanted:
+        require_between("a return period", period, 1, 1e9, "years")
+    chosen = np.array(list(dict.fromkeys(wanted)), float)
+    return chosen if (chosen % 1).any() else chosen.astype(int)
+
+
 def poisson_band(mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The counts between which a Poisson variable lies with the stated confidence or more."""
     tail = (1 - CONFIDENCE) / 2
     lowest, highest = (np.where(np.exp(-mean) >= share, 0, np.ceil(pdtrik(share, mean))) for share in (tail, 1 - tail))
     return lowest.astype(int), highest.astype(int)
+
+
+def poisson_interval(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The exact limits of a Poisson mean, given one count."""
+    tail = (1 - CONFIDENCE) / 2
+    return np.where(count > 0, gammaincinv(np.maximum(count, 1), tail), 0), gammaincinv(count + 1, 1 - tail)
 
 
 def ranks_needed(years: float, shortest_period: float) -> int:

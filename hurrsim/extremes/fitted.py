@@ -138,10 +138,7 @@ class Fit:
         require_whole("the seed", seed, 0, LARGEST_SEED)
         random = np.random.default_rng(seed)
         parameters = intervals.plausible_parameters(self, random)
-        chance, thinning = (
-            random.random(len(parameters[0])),
-            intervals.rate_errors(self, random, len(parameters[0])),
-        )
+        chance, thinning = (random.random(len(parameters[0])), intervals.rate_errors(self, random, len(parameters[0])))
 
         def limit(span: float) -> float:
             largest = self._level_of_chance(self._chance_of_largest(chance, span) / thinning, *parameters)

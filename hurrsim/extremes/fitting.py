@@ -1,7 +1,6 @@
 """From a record's values to a `Fit`, with every check on the way."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,17 +40,6 @@ def checked_values(values: ArrayLike) -> np.ndarray:
         if found.any():
             raise InputError(f"value {found.argmax() + 1} of the record, {array[found.argmax()]:g}, is {cause}")
     return array
-
-
-def checked_periods(periods: Iterable[float] | float) -> np.ndarray:
-    """Each once, and as whole numbers if all are. Unlike a ranked level, a fitted one may outlast the record."""
-    wanted = list(periods) if isinstance(periods, Iterable) else [periods]
-    if not wanted:
-        raise InputError("no return period is given")
-    for period in wanted:
-        require_between("a return period", period, 1, 1e9, "years")
-    chosen = np.array(list(dict.fromkeys(wanted)), float)
-    return chosen if (chosen % 1).any() else chosen.astype(int)
 
 
 def _held(distribution: Distribution, method: str, threshold: float | None, tail: float | None) -> dict[str, float]:

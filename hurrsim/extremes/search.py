@@ -87,11 +87,7 @@ def walk_to_limits(
     floor, visited, start = height(top[:, None])[0] - drop, [top], np.r_[level, top]
 
     def at_least_zero(function: Height) -> dict[str, object]:
-        return {
-            "type": "ineq",
-            "fun": lambda x: function(x[:, None])[0],
-            "jac": lambda x: _with_slope(function, x)[1],
-        }
+        return {"type": "ineq", "fun": lambda x: function(x[:, None])[0], "jac": lambda x: _with_slope(function, x)[1]}
 
     for sign, pace in itertools.product((-1, 1), _PACES):
         slope = -sign * pace * np.eye(len(start))[0]

@@ -21,18 +21,14 @@ _RATE_TOLERANCE = 0.001
 
 _PLACED = {"coordinates": "lat lon"}
 _BY_STEP: dict[str, dict[str, str]] = {
-    "lat": {"standard_name": "latitude", "units": "degrees_north"},
-    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "lat": netcdf.LATITUDE,
+    "lon": netcdf.LONGITUDE,
     "time_step": {"long_name": "hours since the fix before", **_PLACED},
     "central_pressure": {"long_name": "central pressure", "units": "hPa", **_PLACED},
     "environmental_pressure": {"long_name": "pressure far from the storm", "units": "hPa", **_PLACED},
     "max_sustained_wind": {"long_name": "highest 1-minute wind at 10 m", "units": "knot", **_PLACED},
     "radius_max_wind": {"long_name": "radius of maximum wind", "units": "nautical_mile", **_PLACED},
-    "radius_oci": {
-        "long_name": "radius of the outer closed isobar; not known",
-        "units": "nautical_mile",
-        **_PLACED,
-    },
+    "radius_oci": {"long_name": "radius of the outer closed isobar; not known", "units": "nautical_mile", **_PLACED},
 }
 _BY_STORM: dict[str, tuple[Any, str]] = {
     "storm": ("i4", "position in the file"),

@@ -44,11 +44,7 @@ def _encoded(value: object) -> bytes:
 
 
 def write_geojson(file: IO[bytes], source: StormSource, blocks: Iterable[Catalog]) -> None:
-    about = {
-        "wind": "vmax_kt is the 1-minute wind at 10 m",
-        "years": source.years,
-        "first_year": source.first_year,
-    }
+    about = {"wind": "vmax_kt is the 1-minute wind at 10 m", "years": source.years, "first_year": source.first_year}
     file.write(b'{"type":"FeatureCollection","hurrsim":%b,"features":[' % _encoded({**about, **source.provenance}))
     separator = b"\n"
     for block in blocks:

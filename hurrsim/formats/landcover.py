@@ -1,7 +1,5 @@
 """Land cover as roughness lengths: the tables of classes, and users' GeoTIFF files."""
 
-import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,18 +9,17 @@ import numpy as np
 
 from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError, warn
-from hurrsim.core.files import PathLike, read_bytes
+from hurrsim.core.files import PathLike
 from hurrsim.core.tables import read_table
+from hurrsim.formats import geotiff
 from hurrsim.terrain.cover import WATER, Cover, modis_classes
 
 LEGENDS = ("modis", "nlcd", "worldcover")
 
 _CLASSES = 256
 _HEADINGS = {"class": ("code", "value"), "roughness_m": ("roughness", "z0", "z0_m"), "name": ()}
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _LARGEST_WINDOW = 4096  # cells across; a finer raster is read at every second cell or fewer
 _GLANCE = 512
-_LOCK = threading.Lock()  # the warnings filters are shared by all threads
 
 
 def read_roughness(table: PathLike) -> np.ndarray:
@@ -58,23 +55,12 @@ def bundled_cover(table: PathLike | None = None) -> Cover:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    try:
-        import rasterio
-    except ImportError:
-        raise InputError("reading a GeoTIFF needs rasterio: pip install 'hurrsim[raster]'") from None
-    if read_bytes(path, 4) not in _TIFF_MARKS:
-        raise InputError(f"{path}: not a GeoTIFF file")
-    try:
-        with _LOCK, warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-            raster = rasterio.open(path.resolve(), driver="GTiff")
-        with raster:
-            if not raster.crs or raster.transform.is_identity:
-                raise InputError(f"{path}: the raster has no projection, so its cells cannot be placed")
-            if raster.count != 1:
-                raise InputError(f"{path}: land cover is one band of classes, but this has {raster.count}")
-            yield raster
-    except rasterio.errors.RasterioError as error:
-        raise InputError(f"{path}: the file is truncated or damaged ({error.__cause__ or error})") from None
+    with geotiff.reading(path) as raster:
+        if not raster.crs or raster.transform.is_identity:
+            raise InputError(f"{path}: the raster has no projection, so its cells cannot be placed")
+        if raster.count != 1:
+            raise InputError(f"{path}: land cover is one band of classes, but this has {raster.count}")
+        yield raster
 
 
 def _classes_at(raster: Any, row: np.ndarray, column: np.ndarray) -> np.ma.MaskedArray:
@@ -127,7 +113,8 @@ def raster_cover(file: PathLike, table: PathLike | None = None) -> Cover:
 
     def cover(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         x, y = projection.transform(lon, lat)
-        column, row = to_cell * (x % 360 if wraps else x, y)
+        x = x % 360 if wraps else x
+        column, row = to_cell.a * x + to_cell.b * y + to_cell.c, to_cell.d * x + to_cell.e * y + to_cell.f
         with _opened(path) as raster:
             classes = np.ma.stack([_classes_at(raster, *cells) for cells in zip(row, column, strict=True)])
         missing = np.ma.getmaskarray(classes)

@@ -1,14 +1,12 @@
-"""A hazard map on disk: netCDF-4, and GeoTIFF for GIS."""
+"""A hazard map on disk: netCDF-4."""
 
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import PathLike
-from hurrsim.terrain.gridding import Raster
 
 FORMAT_VERSION = 1
 TITLE = "hurrsim hazard map"
@@ -41,8 +39,7 @@ def holds_map(path: Path) -> bool:
         return "return_period" in dataset.dimensions and "site" in dataset.dimensions
 
 
-def read_map(path: PathLike, levels_only: bool = False) -> xr.Dataset:
-    """Open a file of `hazard_map`, checked and whole. With `levels_only` the fits and the names stay unread."""
+def _read(path: PathLike, levels_only: bool) -> xr.Dataset:
     with netcdf.reading(Path(path)) as file, netcdf.naming_damage(Path(path)):
         attributes = netcdf.attributes_of(file)
         lacking = [name for name in _NEEDED if name not in file.variables]
@@ -65,16 +62,11 @@ def read_map(path: PathLike, levels_only: bool = False) -> xr.Dataset:
     return xr.Dataset(variables, attrs=attributes).set_coords(labels)
 
 
-def write_geotiff(path: Path, raster: Raster, bands: dict[str, np.ndarray], description: str) -> None:
-    """One band for each array of values at the points. It needs rasterio."""
-    import rasterio
+def read_map(path: PathLike) -> xr.Dataset:
+    """Open a file of `hazard_map`, checked and whole."""
+    return _read(path, levels_only=False)
 
-    half = raster.spacing / 2
-    layout = {"height": len(raster.lat), "width": len(raster.lon), "count": len(bands), "dtype": "float32"}
-    corner = rasterio.Affine(raster.spacing, 0, raster.lon[0] - half, 0, -raster.spacing, raster.lat[-1] + half)
-    storage = {"compress": "deflate", "tiled": True, "interleave": "band", "nodata": np.nan}
-    with rasterio.open(path, "w", driver="GTiff", crs="EPSG:4326", transform=corner, **layout, **storage) as file:
-        file.update_tags(description=description)
-        for band, (name, values) in enumerate(bands.items(), start=1):
-            file.write(raster.of(values.round(2))[::-1], band)
-            file.set_band_description(band, name)
+
+def read_map_levels(path: PathLike) -> xr.Dataset:
+    """Quicker, as the fits and the names stay unread."""
+    return _read(path, levels_only=True)

@@ -32,10 +32,7 @@ def start_peaks(dataset: netCDF4.Dataset, sites: pd.DataFrame) -> None:
     """
     placed = {"coordinates": "time lat lon site_name"}
     variables = {
-        "site_index": (
-            "i4",
-            {"long_name": "position on the site dimension, from 0", "instance_dimension": "site"},
-        ),
+        "site_index": ("i4", {"long_name": "position on the site dimension, from 0", "instance_dimension": "site"}),
         "storm_index": ("i4", {"long_name": "position on the storm dimension, from 0", **placed}),
         "wind_speed": ("f4", {"long_name": f"peak {dataset.wind}", "units": CF_UNITS[dataset.units], **placed}),
         "direction": ("f4", {"standard_name": "wind_from_direction", "units": "degree", **placed}),
@@ -48,15 +45,10 @@ def start_peaks(dataset: netCDF4.Dataset, sites: pd.DataFrame) -> None:
         for name, size in (("site", len(sites)), ("storm", None), ("peak", None)):
             dataset.createDimension(name, size)
         _add_text(
-            dataset,
-            "site_name",
-            "site",
-            np.array(sites.site.tolist(), str),
-            cf_role="timeseries_id",
-            long_name="site",
+            dataset, "site_name", "site", np.array(sites.site.tolist(), str), cf_role="timeseries_id", long_name="site"
         )
-        for name, meaning, units in (("lat", "latitude", "degrees_north"), ("lon", "longitude", "degrees_east")):
-            _add_values(dataset, name, "site", sites[name].to_numpy(float), standard_name=meaning, units=units)
+        for name, attributes in (("lat", netcdf.LATITUDE), ("lon", netcdf.LONGITUDE)):
+            _add_values(dataset, name, "site", sites[name].to_numpy(float), **attributes)
         for name, (dtype, attributes) in variables.items():
             variable = dataset.createVariable(name, dtype, ("peak",), fill_value=False, chunksizes=[_PEAKS_PER_CHUNK])
             variable.setncatts(attributes)

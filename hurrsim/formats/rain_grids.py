@@ -12,6 +12,7 @@ import numpy as np
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import read_bytes
+from hurrsim.formats import geotiff
 from hurrsim.formats.rain_times import netcdf_periods, periods_in_name
 
 _NAMES = ("precipitationcal", "precipitation", "precip", "cmorph", "rain", "rain_rate", "pcp", "apcp", "tp")
@@ -23,7 +24,6 @@ _MILLIMETRES = {"mm": 1.0, "kgm-2": 1.0, "kg/m2": 1.0, "cm": 10.0, "m": 1000.0, 
 _HOURS = {"s": 1 / 3600, "h": 1.0, "hr": 1.0, "hour": 1.0, "d": 24.0, "day": 24.0}
 _UNIT = re.compile(rf"({'|'.join(_MILLIMETRES)})(?:/([a-z]+)|([a-z]+)-1)?")
 
-_TIFF_MARKS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _HDF4_MARK = b"\x0e\x03\x13\x01"
 _TIFF_UNIT = re.compile(r"Unit=(\d*\.?\d+)\((.+?)\)")
 _TIFF_MISSING = (9999, 29999)
@@ -177,28 +177,20 @@ def _tiff_frame(path: Path, raster: Any) -> Frame:
 
 
 def _tiff_frames(path: Path) -> Iterator[Frame]:
-    try:
-        import rasterio
-    except ImportError:
-        raise InputError(f"{path}: reading GeoTIFF needs rasterio: pip install 'hurrsim[raster]'") from None
-    try:
-        with rasterio.open(path, driver="GTiff") as raster:
-            yield _tiff_frame(path, raster)
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
-        raise InputError(f"{path}: the file is truncated or damaged ({error})") from None
+    with geotiff.reading(path) as raster:
+        yield _tiff_frame(path, raster)
 
 
 def is_rain_grid(path: Path) -> bool:
-    return netcdf.is_netcdf(path) or read_bytes(path, 4) in (*_TIFF_MARKS, _HDF4_MARK)
+    return netcdf.is_netcdf(path) or geotiff.is_tiff(path) or read_bytes(path, 4) == _HDF4_MARK
 
 
 def rain_frames(path: Path) -> Iterator[Frame]:
     """The fields of a file, which is recognised by its content. No pixel is read until it is asked for."""
     if netcdf.is_netcdf(path):
         return _netcdf_frames(path)
-    mark = read_bytes(path, 4)
-    if mark in _TIFF_MARKS:
+    if geotiff.is_tiff(path):
         return _tiff_frames(path)
-    if mark == _HDF4_MARK:
+    if read_bytes(path, 4) == _HDF4_MARK:
         raise InputError(f"{path}: HDF4 cannot be read; order TRMM 3B42 as netCDF")
     raise InputError(f"{path}: not netCDF, HDF5 or GeoTIFF")

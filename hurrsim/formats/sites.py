@@ -10,7 +10,7 @@ import pandas as pd
 
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import PathLike
-from hurrsim.core.tables import column_names, read_table
+from hurrsim.core.tables import Table, column_names, read_table
 from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS, latitude, longitude
 from hurrsim.terrain.basin import DESCRIPTION, in_basin
 
@@ -40,6 +40,11 @@ def _checked(names: Sequence[str], lat: np.ndarray, lon: np.ndarray, where: Sequ
     return pd.DataFrame({"site": names, "lat": lat, "lon": east})
 
 
+def sites_of(table: Table, names: Sequence[str] = ()) -> pd.DataFrame:
+    where = [f"{table.path}, line {line}: " for line in table.lines]
+    return _checked(names, table.numbers("lat", latitude), table.numbers("lon", longitude), where)
+
+
 def read_sites(path: PathLike) -> pd.DataFrame:
     """Read a table with `lat`, `lon` and an optional `name` into the columns site, lat and lon.
 
@@ -47,8 +52,7 @@ def read_sites(path: PathLike) -> pd.DataFrame:
     """
     table = read_table(Path(path), _HEADINGS, ("lat", "lon"))
     names = next((table.texts(heading) for heading in _NAME_HEADINGS if heading in table.cells), [])
-    where = [f"{path}, line {line}: " for line in table.lines]
-    return _checked(names, table.numbers("lat", latitude), table.numbers("lon", longitude), where)
+    return sites_of(table, names)
 
 
 def parse_site(text: str) -> tuple[float, float]:

@@ -19,8 +19,7 @@ _COLUMNS = ("year", "month", "number", "step", "basin", "lat", "lon", "pressure"
 _FIELDS = 13
 _COUNT = r'[ "]*\d{1,7}(?:\.0*)?[ "]*'
 _SIGNATURE = re.compile(
-    rf"^{_COUNT}([,;\t]){_COUNT}\1(?:[^,;\t\n]{{8,30}}\1)?(?:{_COUNT}\1){{3}}(?:(?:(?!\1).)*\1){{7}}",
-    re.MULTILINE,
+    rf"^{_COUNT}([,;\t]){_COUNT}\1(?:[^,;\t\n]{{8,30}}\1)?(?:{_COUNT}\1){{3}}(?:(?:(?!\1).)*\1){{7}}", re.MULTILINE
 )
 
 _NORTH_ATLANTIC = 1

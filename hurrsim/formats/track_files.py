@@ -41,6 +41,10 @@ def track_path(tracks: PathLike) -> Path:
     return bundled("catalogs", "historical.nc") if tracks == HISTORICAL else Path(tracks)
 
 
+def track_file(tracks: Catalog | PathLike | None) -> Path | None:
+    return None if tracks is None or isinstance(tracks, Catalog) else track_path(tracks)
+
+
 def holds_catalog(path: Path) -> bool:
     if not netcdf.is_netcdf(path):
         return False

@@ -7,16 +7,16 @@ import pandas as pd
 
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import InputError
-from hurrsim.core.execution import Progress, Workers, part_of
+from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing, part_of
 from hurrsim.core.units import SPEED_UNITS
 from hurrsim.extremes import empirical
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.hazard.curves import checked_periods, rows_by_period
 from hurrsim.hazard.labels import run_attributes, wind_columns
+from hurrsim.hazard.periods import periods_within, rows_by_period
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike, load_coefficients
 from hurrsim.storms.opening import DEFAULT_YEARS
-from hurrsim.storms.simulation import near_sites, simulated_source
+from hurrsim.storms.simulation import simulated_source
 from hurrsim.wind.kernel import find_peaks
 from hurrsim.wind.options import WindOptions
 
@@ -26,12 +26,7 @@ _RESAMPLES, _GROUPS_OF_YEARS = 500, 2000
 
 
 def _ranked_peaks(
-    sites: pd.DataFrame,
-    source: StormSource,
-    wind: WindOptions,
-    kept: int,
-    workers: Workers,
-    progress: Progress | None,
+    sites: pd.DataFrame, source: StormSource, wind: WindOptions, kept: int, workers: Workers, progress: Progress | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each site's largest peaks in descending order, padded with zeros, and their years."""
     survey, largest = survey_for(sites, source, wind), empirical.LargestPeaks(len(sites), kept)
@@ -41,7 +36,7 @@ def _ranked_peaks(
         return [(peaks.site, peaks.speed, block.catalog.year[block.segments.storm[peaks.fix]]) for peaks in batches]
 
     found = [tuple(np.empty(0, kind) for kind in "ifi")]
-    for batches in sweep(near_sites(source, sites, wind.radius_km), survey, work, workers, progress):
+    for batches in sweep(source, survey, work, workers, progress):
         for site, speed, year in batches:
             largest.add(site, speed)
             found.append(tuple(column[speed >= largest.floors[site]] for column in (site, speed, year)))
@@ -73,6 +68,7 @@ def compare_hazard(
     seed: int | None = None,
     wind: WindOptions | None = None,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Return levels under each set, and their differences from those of the first, with 95% intervals.
@@ -87,14 +83,18 @@ def compare_hazard(
         raise InputError(f"a comparison takes up to {MOST_SITES:,} sites, not {len(places):,}; compare two maps")
     sets = [load_coefficients(one) for one in coefficients]
     sources = [simulated_source(years, seed or 0, one) for one in sets]
-    periods = checked_periods(return_periods, years)
+    periods = periods_within(return_periods, years)
     kept, groups = int(1.05 * empirical.ranks_needed(years, periods.min())) + 20, min(years, _GROUPS_OF_YEARS)
     counts = (
         np.random.default_rng(seed or 0).multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES).astype(np.int8)
     )
     tables, levels, resampled, names = [], [], [], [one.name for one in sets]
-    for number, source in enumerate(sources):
-        speeds, peak_years = _ranked_peaks(places, source, wind, kept, workers, part_of(progress, number, len(sets)))
+    with executing(workers, scheduler) as pool:
+        ranked = [
+            _ranked_peaks(places, source, wind, kept, pool, part_of(progress, number, len(sets)))
+            for number, source in enumerate(sources)
+        ]
+    for number, (speeds, peak_years) in enumerate(ranked):
         own = empirical.return_levels(speeds, years, periods)
         levels.append(own.level)
         resampled.append(_resampled_levels(speeds, peak_years, counts, years / periods))

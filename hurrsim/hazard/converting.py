@@ -22,7 +22,7 @@ from hurrsim.core.units import SPEED_UNITS
 from hurrsim.formats.climada_tracks import write_climada_tracks
 from hurrsim.formats.geojson_tracks import write_geojson
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.formats.track_files import track_path
+from hurrsim.formats.track_files import track_file
 from hurrsim.formats.track_table import write_track_table
 from hurrsim.hazard.labels import run_attributes
 from hurrsim.hazard.sweep import Block, survey_for, sweep
@@ -30,12 +30,9 @@ from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
 from hurrsim.storms.selection import Selection, selected_source
 from hurrsim.wind.kernel import Peaks, find_peaks
-from hurrsim.wind.options import WindOptions
+from hurrsim.wind.options import SUSTAINED_WIND, WindOptions
 
 FORMATS = ("catalog", "table", "geojson", "climada-tracks", "climada-hazard")
-
-# CLIMADA's damage functions for tropical cyclones take the 1-minute wind.
-CLIMADA_WIND = WindOptions(averaging_time=60)
 
 _ENDINGS = {".nc": "catalog", ".nc4": "catalog", ".csv": "table", ".geojson": "geojson", ".json": "geojson"}
 
@@ -136,7 +133,7 @@ def convert(
         progress: called with the share that is done.
     """
     to, selection = output_format(path, to, sites is not None), selection or Selection()
-    refuse_overwriting(path, None if isinstance(tracks, Catalog) else track_path(tracks), sites, selection.region)
+    refuse_overwriting(path, track_file(tracks), sites, selection.region)
     places = None if sites is None else as_sites(sites)
     with open_storms(tracks, None, None, coefficients) as whole:
         source, sizes = _counted(selected_source(whole, selection))
@@ -145,7 +142,7 @@ def convert(
         else:
             from hurrsim.formats.climada_hazard import write_climada_hazard  # h5py brings a second HDF5 library
 
-            wind = wind or CLIMADA_WIND
+            wind = wind or SUSTAINED_WIND
             refuse_overwriting(path, wind.landcover, wind.roughness)
             with _new_file(path) as file:
                 matrices = _matrices(source, places, wind, workers, progress)

@@ -9,54 +9,23 @@ import pandas as pd
 
 from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
-from hurrsim.core.errors import InputError, require_between, warn
+from hurrsim.core.errors import InputError, require_between
 from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing, part_of
 from hurrsim.core.units import SPEED_UNITS
 from hurrsim.extremes import empirical
 from hurrsim.extremes.empirical import LargestPeaks, Levels
-from hurrsim.formats.map_file import holds_map, read_map
+from hurrsim.formats.map_file import holds_map, read_map_levels
 from hurrsim.formats.sites import SitesLike, as_sites
 from hurrsim.hazard import lookup
 from hurrsim.hazard.labels import run_attributes, wind_columns
+from hurrsim.hazard.periods import periods_within, rows_by_period
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.storms.simulation import near_sites
 from hurrsim.wind.kernel import Survey, find_peaks
 from hurrsim.wind.options import WindOptions
 
-DEFAULT_PERIODS = (10, 25, 50, 100, 300, 500, 700, 1000, 1700, 3000)
-
-_WELL_SAMPLED = 10  # exceedances
 _MOST_KEPT_PEAKS = 100_000_000  # 400 MB; more sites than fit are taken in several passes
-
-
-def _listed(periods: np.ndarray) -> str:
-    return ", ".join(f"{period:g}" for period in periods)
-
-
-def checked_periods(periods: Iterable[float] | float | None, years: int) -> np.ndarray:
-    """Those asked for must be shorter than the record. Of the default ones, those that are not are left out."""
-    given = DEFAULT_PERIODS if periods is None else periods
-    wanted = list(given) if isinstance(given, Iterable) else [given]
-    if not wanted:
-        raise InputError("no return period is given")
-    for period in wanted:
-        require_between("a return period", period, 1, 1e9, "years")
-    chosen = np.array(list(dict.fromkeys(wanted)), float)
-    too_long = chosen >= years
-    if too_long.any() and (periods is not None or too_long.all()):
-        longest = chosen[too_long].max() if periods is not None else chosen.min()
-        raise InputError(
-            f"a return period of {longest:,.0f} years is too long for {years:,} years of storms; "
-            f"it takes {_WELL_SAMPLED * longest:,.0f} years or more to sample it well"
-        )
-    if too_long.any():
-        warn(f"return periods of {_listed(chosen[too_long])} years are left out: too long for {years:,} years")
-    chosen = chosen[~too_long]
-    if (thin := chosen * _WELL_SAMPLED > years).any():
-        warn(f"the levels of {_listed(chosen[thin])} years rest on fewer than {_WELL_SAMPLED} storms each")
-    return chosen
 
 
 def _largest_peaks(
@@ -88,17 +57,10 @@ def site_levels(
     parts, on_land = [], []
     for number, start in enumerate(starts):
         survey = survey_for(sites[start : start + starts.step], source, wind)
-        peaks = _largest_peaks(
-            near_sites(source, sites, wind.radius_km), survey, kept, workers, part_of(progress, number, len(starts))
-        )
+        peaks = _largest_peaks(source, survey, kept, workers, part_of(progress, number, len(starts)))
         parts.append(empirical.return_levels(peaks, source.years, periods))
         on_land.append(survey.sites.on_land)
     return Levels(*np.concatenate(parts, axis=1) / SPEED_UNITS[wind.units]), np.concatenate(on_land)
-
-
-def rows_by_period(sites: pd.DataFrame, periods: np.ndarray) -> pd.DataFrame:
-    rows = sites.loc[sites.index.repeat(len(periods))].reset_index(drop=True)
-    return rows.assign(return_period=np.tile(periods if (periods % 1).any() else periods.astype(int), len(sites)))
 
 
 def curve_table(
@@ -131,7 +93,7 @@ def _from_map(
     exposure_years: float,
     wind: WindOptions | None,
 ) -> pd.DataFrame:
-    dataset = read_map(path, levels_only=True)
+    dataset = read_map_levels(path)
     wind, (points, km) = lookup.wind_of_map(path, dataset, wind), lookup.nearest_points(path, dataset, sites)
     periods, levels = lookup.stored_levels(path, dataset, points, wanted, wind.units)
     table = curve_table(sites, periods, levels, dataset.on_land.to_numpy()[points], exposure_years, wind)
@@ -178,7 +140,7 @@ def hazard_curve(
         return _from_map(Path(tracks), places, return_periods, exposure_years, wind)
     wind = wind or WindOptions()
     with open_storms(tracks, years, seed, coefficients) as source, executing(workers, scheduler) as pool:
-        periods = checked_periods(return_periods, source.years)
+        periods = periods_within(return_periods, source.years)
         table = curve_table(
             places, periods, *site_levels(places, source, periods, wind, pool, progress), exposure_years, wind
         )

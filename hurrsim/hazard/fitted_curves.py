@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from hurrsim.core.errors import InputError, require_choice, require_whole, warn
 from hurrsim.extremes.batch import fit_samples
 from hurrsim.extremes.distributions import DISTRIBUTIONS, ELEVEN, distribution_named
+from hurrsim.extremes.empirical import checked_periods
 from hurrsim.extremes.estimates import FitStatus
 from hurrsim.extremes.fitted import Fit
-from hurrsim.extremes.fitting import checked_periods, checked_values
+from hurrsim.extremes.fitting import checked_values
 from hurrsim.extremes.goodness import SIGNIFICANCE, Goodness
 from hurrsim.extremes.period_laws import FEWEST_PERIODS, PeriodLaw, period_law
 from hurrsim.extremes.series import block_maxima

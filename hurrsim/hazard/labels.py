@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.version import __version__
 from hurrsim.wind.options import WindOptions
@@ -33,3 +34,12 @@ def describe_storms(attributes: Mapping[str, Any]) -> str:
     if attributes.get("source") == "simulation":
         return f"{attributes['years']:,} years of '{attributes['coefficients']}', seed {attributes['seed']}"
     return f"{attributes['years']:,} years of {attributes.get('source_file', 'storms')}"
+
+
+def storm_attributes(storm: Catalog) -> dict[str, Any]:
+    return {"storm": str(storm.storm_id[0]), "storm_name": str(storm.name[0]), "storm_year": int(storm.year[0])}
+
+
+def describe_storm(attributes: Mapping[str, Any]) -> str:
+    name = attributes["storm_name"].title()
+    return f"{name} {attributes['storm_year']} ({attributes['storm']})" if name else attributes["storm"]

@@ -9,16 +9,16 @@ import pandas as pd
 import xarray as xr
 
 from hurrsim.core.errors import InputError, require_between, warn
-from hurrsim.core.geodesy import EARTH_RADIUS, unit_vectors
+from hurrsim.core.geodesy import DEGREE_KM, EARTH_RADIUS_KM, unit_vectors
 from hurrsim.core.units import SPEED_UNITS
-from hurrsim.extremes.empirical import Levels
-from hurrsim.terrain.gridding import is_grid, spacings
+from hurrsim.extremes.empirical import Levels, checked_periods
+from hurrsim.hazard.periods import listed
 from hurrsim.terrain.land import over_land
+from hurrsim.terrain.rasters import is_grid, spacings
 from hurrsim.wind.options import WindOptions
 
 _SCATTERED_REACH_KM = 1.0
 _NEIGHBOURS = 9
-_KM_PER_DEGREE = np.radians(EARTH_RADIUS / 1000)
 
 
 def wind_of_map(path: Path, dataset: xr.Dataset, wanted: WindOptions | None) -> WindOptions:
@@ -48,13 +48,11 @@ def nearest_points(path: Path, dataset: xr.Dataset, sites: pd.DataFrame) -> tupl
     chords, points = tree.query(
         unit_vectors(sites.lat.to_numpy(), sites.lon.to_numpy()).T, k=[*range(1, min(_NEIGHBOURS, len(lat)) + 1)]
     )
-    km, rows = 2 * np.arcsin(chords / 2) * EARTH_RADIUS / 1000, np.arange(len(sites))
+    km, rows = 2 * np.arcsin(chords / 2) * EARTH_RADIUS_KM, np.arange(len(sites))
     reach = np.full(len(sites), _SCATTERED_REACH_KM)
     if is_grid(lat, lon):
         around = np.unique(tree.query(tree.data[points[:, 0]], k=min(len(lat), 25))[1])
-        reach = np.maximum(
-            reach, _KM_PER_DEGREE * spacings(lat[around], lon[around])[np.searchsorted(around, points[:, 0])]
-        )
+        reach = np.maximum(reach, DEGREE_KM * spacings(lat[around], lon[around])[np.searchsorted(around, points[:, 0])])
     if (beyond := km[:, 0] > reach).any():
         site = sites[beyond].iloc[0]
         raise InputError(
@@ -70,15 +68,11 @@ def stored_levels(
 ) -> tuple[np.ndarray, Levels]:
     """The periods and their levels. Between two periods of the map, levels follow the period's logarithm."""
     held = dataset.return_period.to_numpy().astype(float)
-    periods = (
-        held
-        if wanted is None
-        else np.array(list(dict.fromkeys(wanted)) if isinstance(wanted, Iterable) else [wanted], float)
-    )
+    periods = held if wanted is None else checked_periods(wanted).astype(float)
     for period in periods:
         require_between(f"a return period read from {path}", period, held.min(), held.max(), "years")
     if len(between := np.setdiff1d(periods, held)):
-        warn(f"the levels of {', '.join(f'{period:g}' for period in between)} years are interpolated between the map's")
+        warn(f"the levels of {listed(between)} years are interpolated between the map's")
     shares = np.array([np.interp(np.log(periods), np.log(held), row) for row in np.eye(len(held))])
     scale, columns = SPEED_UNITS[dataset.attrs["units"]] / SPEED_UNITS[units], []
     for name in ("wind_speed", "lower", "upper"):

@@ -15,38 +15,36 @@ from hurrsim.core.cluster import Cluster
 from hurrsim.core.errors import InputError
 from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing, run_in_order, worker_count
 from hurrsim.core.files import PathLike, refuse_overwriting, sha256_of
-from hurrsim.core.units import CF_UNITS, SPEED_UNITS
-from hurrsim.extremes.distributions import DISTRIBUTIONS, ELEVEN
-from hurrsim.extremes.estimates import FitStatus
-from hurrsim.extremes.goodness import SIGNIFICANCE
-from hurrsim.formats.map_file import FORMAT_VERSION, TITLE, write_map
+from hurrsim.core.units import SPEED_UNITS
+from hurrsim.extremes.distributions import ELEVEN
+from hurrsim.formats.map_file import write_map
+from hurrsim.formats.polygons import holds_json
+from hurrsim.formats.regions import region_sites
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.formats.track_files import track_path
-from hurrsim.hazard.curves import checked_periods
-from hurrsim.hazard.fitted_curves import THESIS_PERIODS
+from hurrsim.formats.track_files import track_file
 from hurrsim.hazard.kept_patches import KeptPatches, fingerprint
 from hurrsim.hazard.labels import run_attributes
+from hurrsim.hazard.map_dataset import Arrays, map_dataset
 from hurrsim.hazard.patches import RegionalStorms, patch_hazard, split_into_patches
+from hurrsim.hazard.periods import periods_within
 from hurrsim.hazard.sweep import exposure_for
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms, wind_coefficients
 from hurrsim.storms.simulation import SimulatedSource
 from hurrsim.terrain.exposure import Exposure
-from hurrsim.terrain.regions import MOST_POINTS, is_polygon_file, region_sites
+from hurrsim.terrain.grids import MOST_POINTS
 from hurrsim.wind.chain import make_chain
 from hurrsim.wind.options import WindOptions
-
-Arrays = dict[str, np.ndarray]
 
 # CPU seconds on one core of an AMD EPYC, for the estimate that comes before a run.
 # Points share the search for storms with those in their cell of about 0.4 degree.
 _SECONDS_PER_YEAR, _SECONDS_PER_CELL_YEAR, _CELL_DEG = 2e-4, 2e-6, 0.4
-_SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 8e-8, 8e-7
+_SECONDS_PER_POINT_YEAR, _SECONDS_PER_TESTED_POINT_YEAR = 1e-7, 8e-7
 
 
 def map_points(region: SitesLike, grid_deg: float | None = None) -> pd.DataFrame:
     """The sites of "eastern-us", a state, a box "W,S,E,N", a GeoJSON file, or any list of sites."""
-    if isinstance(region, str | os.PathLike) and (not Path(region).is_file() or is_polygon_file(Path(region))):
+    if isinstance(region, str | os.PathLike) and (not Path(region).is_file() or holds_json(Path(region))):
         return region_sites(os.fspath(region), grid_deg)
     if grid_deg is not None:
         raise InputError("a list of sites takes no grid")
@@ -58,7 +56,7 @@ def map_points(region: SitesLike, grid_deg: float | None = None) -> pd.DataFrame
 
 def _inputs(sites: pd.DataFrame, tracks: TracksLike | None, wind: WindOptions, settings: dict) -> str:
     """A hash of all that a patch depends on, the code included."""
-    files = [None if isinstance(tracks, Catalog | None) else track_path(tracks), wind.landcover, wind.roughness]
+    files = [track_file(tracks), wind.landcover, wind.roughness]
     hashes = [sha256_of(Path(file)) for file in files if file and Path(file).is_file()]
     arrays = [getattr(tracks, name) for name in ("year", "offsets", *BY_FIX)] if isinstance(tracks, Catalog) else []
     code = compiling.source_digest(Path(__file__).parents[1], Path(__file__))
@@ -95,76 +93,6 @@ def _computed(
         for sites, exposure in zip(patches, exposures, strict=True)
     )
     return run_in_order(work, jobs, workers)
-
-
-def _fit_variables(found: Arrays, units: str) -> dict[str, tuple]:
-    by_period = ("site", "block_years")
-    flags = {"flag_values": np.array(list(FitStatus), np.int8), "flag_meanings": " ".join(FitStatus.__members__)}
-    variables: dict[str, tuple] = {
-        f"gev_{name}": (
-            by_period,
-            found["parameters"][:, 0, :, number],
-            {"long_name": f"GEV {name} of the block maxima above 0", "units": "1" if name == "shape" else units},
-        )
-        for number, name in enumerate(DISTRIBUTIONS["gev"].parameters)
-    }
-    variables["gev_status"] = by_period, found["status"][:, 0], {"long_name": "outcome of the GEV fit", **flags}
-    variables["storm_share"] = (
-        by_period,
-        found["share"],
-        {"long_name": "share of blocks with a storm", "units": "1"},
-    )
-    if found["status"].shape[1] == 1:
-        return variables
-    by_fit, sound = ("site", "distribution", "block_years"), found["status"] == FitStatus.ok
-    tried = np.maximum((found["status"] != FitStatus.too_few_values).sum(axis=0), 1)
-    shares = {"converged": sound, "passes_ks": sound & (found["ks_p"] > SIGNIFICANCE)}
-    return variables | {
-        "fit_parameters": (
-            (*by_fit, "parameter"),
-            found["parameters"],
-            {"long_name": "in the order of parameter_names"},
-        ),
-        "fit_status": (by_fit, found["status"], {"long_name": "outcome of the fit", **flags}),
-        "ks_p": (by_fit, found["ks_p"], {"long_name": "Kolmogorov-Smirnov p-value", "units": "1"}),
-        **{
-            f"share_{name}": (
-                by_fit[1:],
-                good.sum(axis=0) / tried,
-                {"long_name": f"{name}, of the points with enough storms", "units": "1"},
-            )
-            for name, good in shares.items()
-        },
-    }
-
-
-def _dataset(
-    sites: pd.DataFrame, periods: np.ndarray, names: tuple[str, ...], found: Arrays, attributes: dict
-) -> xr.Dataset:
-    units, meanings = CF_UNITS[attributes["units"]], ("", "lower 95% limit of the ", "upper 95% limit of the ")
-    variables: dict[str, tuple] = {
-        name: (
-            ("site", "return_period"),
-            found["levels"][..., number],
-            {"long_name": meaning + attributes["wind"], "units": units},
-        )
-        for number, (name, meaning) in enumerate(zip(("wind_speed", "lower", "upper"), meanings, strict=True))
-    }
-    surface = {"long_name": "surface", "flag_values": np.array([0, 1], np.int8), "flag_meanings": "sea land"}
-    variables["on_land"] = "site", found["on_land"].astype(np.int8), surface
-    coordinates: dict[str, tuple] = {
-        "site_name": ("site", np.array(sites.site.tolist(), str), {"long_name": "site"}),
-        "lat": ("site", sites.lat.to_numpy(), {"standard_name": "latitude", "units": "degrees_north"}),
-        "lon": ("site", sites.lon.to_numpy(), {"standard_name": "longitude", "units": "degrees_east"}),
-        "return_period": ("return_period", periods, {"long_name": "return period in years"}),
-        "block_years": ("block_years", np.array(THESIS_PERIODS, np.int32), {"long_name": "years in a block"}),
-    }
-    if len(names) > 1:
-        parameters = [" ".join(DISTRIBUTIONS[name].parameters) for name in names]
-        coordinates["distribution"] = "distribution", np.array(names), {"long_name": "distribution"}
-        coordinates["parameter_names"] = "distribution", np.array(parameters), {"long_name": "its parameters"}
-    own = {"Conventions": "CF-1.10", "title": TITLE, "format_version": FORMAT_VERSION}
-    return xr.Dataset(variables | _fit_variables(found, units), coordinates, attributes | own)
 
 
 def _announcement(points: int, waiting: pd.DataFrame, years: int, all_distributions: bool, threads: int) -> str:
@@ -207,9 +135,9 @@ def hazard_map(
     sites, wind = map_points(region, grid_deg), wind or WindOptions()
     names = ("gev", *(name for name in ELEVEN if name != "gev" and all_distributions))
     if path is not None:
-        refuse_overwriting(path, region, tracks, wind.landcover, wind.roughness)
+        refuse_overwriting(path, region, track_file(tracks), wind.landcover, wind.roughness)
     with open_storms(tracks, years, seed, coefficients) as source, executing(workers, scheduler) as pool:
-        periods, attributes = np.sort(checked_periods(return_periods, source.years)), run_attributes(source, wind)
+        periods, attributes = np.sort(periods_within(return_periods, source.years)), run_attributes(source, wind)
         patches = split_into_patches(sites)
         settings = {**attributes, "periods": periods.tolist(), "distributions": names}
         kept = None if path is None else KeptPatches(Path(path), _inputs(sites, tracks, wind, settings))
@@ -232,7 +160,7 @@ def hazard_map(
                 progress(1 - left / len(sites))
     whole, order = [part for part in parts if part], np.argsort(np.concatenate(patches))
     found = {name: np.concatenate([part[name] for part in whole])[order] for name in whole[0]}
-    dataset = _dataset(sites, periods, names, found, attributes)
+    dataset = map_dataset(sites, periods, names, found, attributes)
     if path is not None and kept:
         write_map(dataset, path)
         kept.clear()

@@ -161,12 +161,7 @@ def _fits(maxima: np.ndarray, years: int, distributions: Sequence[str], tests: b
 
 
 def patch_hazard(
-    storms: Catalog,
-    exposure: Exposure,
-    chain: Chain,
-    unit: float,
-    periods: np.ndarray,
-    distributions: Sequence[str],
+    storms: Catalog, exposure: Exposure, chain: Chain, unit: float, periods: np.ndarray, distributions: Sequence[str]
 ) -> dict[str, np.ndarray]:
     """Arrays by site: the levels with their limits and the fits, all in the unit of speed given."""
     segments, clusters = split_into_segments(storms), clusters_of(place_sites(exposure))

@@ -8,7 +8,6 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
@@ -18,7 +17,7 @@ from hurrsim.core.units import SPEED_UNITS
 from hurrsim.formats.peaks_file import finish_peaks, start_peaks
 from hurrsim.formats.results import write_csv
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.formats.track_files import track_path
+from hurrsim.formats.track_files import track_file
 from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.spool import Spool
 from hurrsim.hazard.sweep import Block, survey_for, sweep
@@ -123,15 +122,14 @@ def peak_winds(
     """
     with executing(workers, scheduler) as pool:
         return pd.concat(
-            list(peak_tables(sites, tracks, coefficients, wind or WindOptions(), pool, progress)),
-            ignore_index=True,
+            list(peak_tables(sites, tracks, coefficients, wind or WindOptions(), pool, progress)), ignore_index=True
         )
 
 
 def peak_winds_to_file(
-    path: PathLike,
     sites: SitesLike,
     tracks: TracksLike,
+    path: PathLike,
     *,
     coefficients: SetLike | None = None,
     wind: WindOptions | None = None,
@@ -143,7 +141,7 @@ def peak_winds_to_file(
     places, wind, ending = as_sites(sites), wind or WindOptions(), Path(path).suffix.lower()
     if ending not in (".nc", ".nc4", ".csv"):
         raise InputError(f"cannot tell the format of {path}: its name must end in .nc or .csv")
-    refuse_overwriting(path, sites, tracks if isinstance(tracks, Catalog) else track_path(tracks))
+    refuse_overwriting(path, sites, track_file(tracks), wind.landcover, wind.roughness)
     with executing(workers, scheduler) as pool:
         if ending == ".csv":
             with replacing_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
@@ -154,6 +152,5 @@ def peak_winds_to_file(
         ):
             start_peaks(dataset, places)
             return finish_peaks(
-                dataset,
-                _find_all(places, source, wind, pool, progress, lambda batch: netcdf.append(dataset, batch)),
+                dataset, _find_all(places, source, wind, pool, progress, lambda batch: netcdf.append(dataset, batch))
             )

@@ -6,20 +6,22 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import StormSource
-from hurrsim.core.execution import Progress, part_of, reporting, run_in_order, worker_count
+from hurrsim.core.execution import Progress, SchedulerLike, Workers, executing, part_of, worker_count
 from hurrsim.extremes import empirical
 from hurrsim.extremes.empirical import LargestPeaks, Levels
 from hurrsim.formats.sites import SitesLike
-from hurrsim.hazard.curves import checked_periods, rows_by_period
-from hurrsim.hazard.rain_runs import as_places, labelled, open_rain, places_of, rain_attributes
+from hurrsim.hazard.periods import periods_within, rows_by_period
+from hurrsim.hazard.rain_runs import as_places, box_of, labelled, open_rain, places_of, rain_attributes
 from hurrsim.model.rain import RainLike
-from hurrsim.model.rain_schema import REACH_KM
 from hurrsim.rain.kernel import Depths
 from hurrsim.rain.models import Rainmaker
 from hurrsim.rain.options import DEFAULT_MODEL, DEFAULT_STEP_MINUTES, DEPTHS, bounds_of
-from hurrsim.rain.places import may_reach
+from hurrsim.storms.blocks import over_blocks
+from hurrsim.storms.nearness import enclosing, near_storms
 from hurrsim.storms.opening import TracksLike
+from hurrsim.storms.simulation import near_box
 
 _PLACES_PER_UNIT = 512
 _MOST_KEPT_DEPTHS = 100_000_000  # 400 MB; more sites than fit are taken in several passes
@@ -30,22 +32,21 @@ def _largest_depths(
     rainmaker: Rainmaker,
     sites: pd.DataFrame,
     kept: int,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
 ) -> np.ndarray:
-    """As [site and depth, rank]. Each unit makes its block anew, which costs little beside its rain."""
+    """As [site and depth, rank]."""
     largest = LargestPeaks(len(sites) * len(DEPTHS), kept)
     floors = largest.floors.reshape(len(sites), len(DEPTHS))
     size = min(math.ceil(len(sites) / math.ceil(worker_count(workers) / source.blocks)), _PLACES_PER_UNIT)
     groups = {start: places_of(sites[start : start + size]) for start in range(0, len(sites), size)}
 
-    def work(unit: tuple[int, int]) -> tuple[int, list[Depths]]:
-        block, start = source.block(unit[0]), unit[1]
-        near = block.select(may_reach(block, groups[start], REACH_KM))
+    def work(block: Catalog, start: int) -> tuple[int, list[Depths]]:
+        near = near_storms(block, box_of(groups[start]))
         return start, list(rainmaker.depths(near, groups[start], floors[start : start + size]))
 
-    units = ((number, start) for number in range(source.blocks) for start in groups)
-    for start, batches in reporting(run_in_order(work, units, workers), source.blocks * len(groups), progress):
+    source = near_box(source, enclosing(map(box_of, groups.values())))
+    for start, batches in over_blocks(source, lambda _, block: block, list(groups), work, workers, progress):
         for depths in batches:
             series = (start + depths.place[:, None]) * len(DEPTHS) + np.arange(len(DEPTHS), dtype=np.int32)
             largest.add(series.ravel(), depths.mm.ravel())
@@ -57,7 +58,7 @@ def _levels(
     rainmaker: Rainmaker,
     sites: pd.DataFrame,
     periods: np.ndarray,
-    workers: int | None,
+    workers: Workers,
     progress: Progress | None,
 ) -> Levels:
     """As [depth, site and period]."""
@@ -93,6 +94,7 @@ def rain_curve(
     coefficients: RainLike | None = None,
     step_minutes: float = DEFAULT_STEP_MINUTES,
     workers: int | None = None,
+    scheduler: SchedulerLike = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The hurricane rain that is exceeded once in T years on average, with its 95% sampling interval.
@@ -106,18 +108,18 @@ def rain_curve(
         seed: of the simulation and of the rain; by default a catalog's own, or 0.
         coefficients: a set's name or folder, or what `calibrate_rain` returns; by default "atlantic".
         step_minutes: the longest time between two rain rates, up to 60.
-        workers: threads; by default, one for each core.
-        progress: called with the share that is done.
+        workers, scheduler, progress: as for `hazard_curve`.
 
     Returns:
         A row for each site and period, with the storm total `depth_mm` and the wettest 1, 6 and 24 hours.
         Each depth is ranked on its own. `.attrs` records the options and the origin of the storms.
     """
     places = as_places(sites)
-    with open_rain(tracks, years, seed, coefficients) as (source, rain, rain_seed):
-        rainmaker, periods = (
-            Rainmaker(model, rain, rain_seed, step_minutes),
-            checked_periods(return_periods, source.years),
-        )
-        levels = _levels(source, rainmaker, places, periods, workers, progress)
+    with (
+        open_rain(tracks, years, seed, coefficients) as (source, rain, rain_seed),
+        executing(workers, scheduler) as pool,
+    ):
+        rainmaker = Rainmaker(model, rain, rain_seed, step_minutes)
+        periods = periods_within(return_periods, source.years)
+        levels = _levels(source, rainmaker, places, periods, pool, progress)
     return labelled(rows_by_period(places, periods).assign(**depth_columns(levels)), rain_attributes(source, rainmaker))

@@ -13,20 +13,7 @@ from hurrsim.formats.rain_grids import Frame, OwnTrack, is_rain_grid
 
 LONGEST_SNAPSHOT_HOURS = 3.0
 
-_GRID_ENDINGS = (
-    ".nc",
-    ".nc4",
-    ".h5",
-    ".hdf5",
-    ".hdf",
-    ".he5",
-    ".tif",
-    ".tiff",
-    ".grb",
-    ".grb2",
-    ".grib",
-    ".grib2",
-)
+_GRID_ENDINGS = (".nc", ".nc4", ".h5", ".hdf5", ".hdf", ".he5", ".tif", ".tiff", ".grb", ".grb2", ".grib", ".grib2")
 
 
 class Snapshot(NamedTuple):
@@ -54,11 +41,7 @@ def storms_at(catalog: Catalog, time: np.datetime64) -> Iterator[OwnTrack]:
     for storm in np.flatnonzero((catalog.time[starts] <= time) & (time <= catalog.time[ends - 1])):
         fixes = slice(starts[storm], ends[storm])
         seconds = (catalog.time[fixes] - time) / np.timedelta64(1, "s")
-        columns = (
-            catalog.lat[fixes],
-            np.unwrap(catalog.lon[fixes], period=360),
-            catalog.central_pressure_hpa[fixes],
-        )
+        columns = (catalog.lat[fixes], np.unwrap(catalog.lon[fixes], period=360), catalog.central_pressure_hpa[fixes])
         yield OwnTrack(str(catalog.storm_id[storm]), *(float(np.interp(0, seconds, values)) for values in columns))
 
 

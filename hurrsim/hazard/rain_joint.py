@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
 from hurrsim.catalog.record import Catalog, joined
 from hurrsim.catalog.source import StormSource
@@ -13,16 +12,18 @@ from hurrsim.core.errors import InputError, require_choice
 from hurrsim.core.execution import Progress, reporting, run_in_order
 from hurrsim.extremes import empirical
 from hurrsim.formats.sites import SitesLike
-from hurrsim.hazard.curves import checked_periods
 from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.peaks import peak_winds
-from hurrsim.hazard.rain_runs import as_places, labelled, open_rain, places_of, rain_attributes
+from hurrsim.hazard.periods import periods_within
+from hurrsim.hazard.rain_runs import as_places, box_of, labelled, open_rain, places_of, rain_attributes
 from hurrsim.model.rain import RainLike
 from hurrsim.model.rain_schema import REACH_KM
 from hurrsim.rain.models import Rainmaker, dense, every_depth
 from hurrsim.rain.options import DEFAULT_MODEL, DEPTHS
-from hurrsim.rain.places import Places, may_reach
+from hurrsim.rain.places import Places
+from hurrsim.storms.nearness import Box, near_storms
 from hurrsim.storms.opening import TracksLike
+from hurrsim.storms.simulation import near_box
 from hurrsim.wind.options import WindOptions
 
 JOINT_PERIODS = (10, 50, 100, 700)
@@ -48,8 +49,8 @@ def _events(storms: Catalog, places: Places, rainmaker: Rainmaker, wind: WindOpt
     )
 
 
-def _near_storms(source: StormSource, numbers: range, places: Places, reach_km: float) -> Catalog:
-    near = [block.select(may_reach(block, places, reach_km)) for block in map(source.block, numbers)]
+def _storms_in(source: StormSource, numbers: range, box: Box) -> Catalog:
+    near = [near_storms(block, box) for block in map(near_box(source, box).block, numbers)]
     return dataclasses.replace(joined(near, source.first_year, source.years), provenance=source.provenance)
 
 
@@ -80,12 +81,10 @@ def wind_and_rain(
                 f"the events of {source.years:,} years fit in memory for {most:,} sites, not {len(table):,}"
             )
         rainmaker, places = Rainmaker(model, rain, rain_seed, min(wind.step_minutes, 60)), places_of(table)
-        blocks, reach = range(source.blocks), max(REACH_KM, wind.radius_km)
+        blocks, box = range(source.blocks), box_of(places, max(REACH_KM, wind.radius_km))
         units = [blocks[start : start + _BLOCKS_PER_UNIT] for start in blocks[::_BLOCKS_PER_UNIT]]
         parts = run_in_order(
-            lambda unit: _events(_near_storms(source, unit, places, reach), places, rainmaker, wind),
-            units,
-            workers,
+            lambda unit: _events(_storms_in(source, unit, box), places, rainmaker, wind), units, workers
         )
         events = pd.concat(reporting(parts, len(units), progress)).sort_values(
             "place", kind="stable", ignore_index=True
@@ -105,7 +104,7 @@ def _joint_rows(speeds: np.ndarray, depths: np.ndarray, years: int, periods: np.
     windy, wet = (speeds >= wind_levels[:, None]) & (speeds > 0), (depths >= rain_levels[:, None]) & (depths > 0)
     wind, rain = np.indices((len(periods), len(periods))).reshape(2, -1)
     both = np.array([(windy[row] & wet[column]).sum() for row, column in zip(wind, rain, strict=True)])
-    tail, shown = (1 - empirical.CONFIDENCE) / 2, periods if (periods % 1).any() else periods.astype(int)
+    (fewest, most), shown = empirical.poisson_interval(both), empirical.checked_periods(periods)
     with np.errstate(divide="ignore"):
         return pd.DataFrame(
             {
@@ -114,8 +113,8 @@ def _joint_rows(speeds: np.ndarray, depths: np.ndarray, years: int, periods: np.
                 "wind_speed": wind_levels[wind],
                 depth: rain_levels[rain],
                 "both_period": years / both,
-                "lower": years / gammaincinv(both + 1, 1 - tail),
-                "upper": years / np.where(both > 0, gammaincinv(np.maximum(both, 1), tail), 0),
+                "lower": years / most,
+                "upper": years / fewest,
                 "either_period": years / (windy.sum(axis=1)[wind] + wet.sum(axis=1)[rain] - both),
                 "storms": both,
             }
@@ -143,7 +142,7 @@ def joint_return_periods(
         raise InputError("no storm brings wind or rain to any of the sites")
     years, keys = events.attrs["years"], ["site", "lat", "lon"]
     usual = [period for period in JOINT_PERIODS if period < years] or None
-    periods, parts = checked_periods(usual if return_periods is None else return_periods, years), []
+    periods, parts = periods_within(usual if return_periods is None else return_periods, years), []
     for place, rows in events.groupby(keys, sort=False):
         rows = rows.drop_duplicates(["storm", "year"])  # a site may be listed twice
         part = _joint_rows(rows.wind_speed.to_numpy(float), rows[depth].to_numpy(float), years, periods, depth)

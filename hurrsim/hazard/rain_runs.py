@@ -1,6 +1,5 @@
 """What all rain jobs share: their places, their storms and model, and what their results say of themselves."""
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -12,12 +11,15 @@ from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import warn
 from hurrsim.core.version import __version__
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.formats.track_files import holds_catalog, track_path
+from hurrsim.formats.track_files import HISTORICAL, holds_catalog, track_file
 from hurrsim.model.coefficients import DEFAULT_SET, SetLike, shipped_sets
 from hurrsim.model.rain import RainCoefficients, RainLike, load_rain
+from hurrsim.model.rain_schema import REACH_KM
 from hurrsim.rain.models import Rainmaker
 from hurrsim.rain.options import MODELS
 from hurrsim.rain.places import Places, area_km2, catchment_places, site_places
+from hurrsim.storms.choosing import StormLike, as_storm, read_storm, simulated_id
+from hurrsim.storms.nearness import Box, box_around
 from hurrsim.storms.opening import TracksLike, open_storms
 
 
@@ -52,26 +54,40 @@ def _rain_of(source: StormSource, coefficients: RainLike | None) -> RainCoeffici
     return load_rain(own if own in shipped_sets() else DEFAULT_SET)
 
 
-def _is_complete(tracks: TracksLike | None) -> bool:
-    return isinstance(tracks, Catalog) or (isinstance(tracks, str | os.PathLike) and holds_catalog(track_path(tracks)))
+def _set_for(tracks: TracksLike | None, coefficients: RainLike | None, wind: bool = False) -> SetLike | None:
+    """The set that simulates or completes the storms. A catalog needs none, unless its wind is wanted."""
+    file = track_file(tracks)
+    is_complete = isinstance(tracks, Catalog) or (file is not None and holds_catalog(file))
+    return None if isinstance(coefficients, RainCoefficients) or (is_complete and not wind) else coefficients
+
+
+def storm_for_rain(
+    storm: StormLike, tracks: TracksLike | None, seed: int | None, coefficients: RainLike | None
+) -> Catalog:
+    """Like `read_storm`, but the seed and the coefficients may be meant for the rain alone."""
+    if isinstance(storm, Catalog):
+        return as_storm(storm)
+    if tracks is None and simulated_id(storm):
+        return read_storm(storm, seed=seed, coefficients=_set_for(None, coefficients))
+    tracks = HISTORICAL if tracks is None else tracks
+    return read_storm(storm, tracks, coefficients=_set_for(tracks, coefficients))
+
+
+def box_of(places: Places, reach_km: float = REACH_KM) -> Box:
+    """A storm that stays outside it reaches none of the places, even though its knots cut the track's corners."""
+    return box_around(places.lat, places.lon, 1150 * reach_km)
 
 
 @contextmanager
 def open_rain(
-    tracks: TracksLike | None,
-    years: int | None,
-    seed: int | None,
-    coefficients: RainLike | None,
-    wind: bool = False,
+    tracks: TracksLike | None, years: int | None, seed: int | None, coefficients: RainLike | None, wind: bool = False
 ) -> Iterator[tuple[StormSource, RainCoefficients, int]]:
     """The storms, their rain coefficients and the seed of their rain.
 
     Rain is random even along given tracks, so a seed is welcome with them. By default it is the catalog's own,
     so a saved catalog gives the rain of the simulation that made it.
     """
-    of_storms: SetLike | None = None
-    if not isinstance(coefficients, RainCoefficients) and (wind or not _is_complete(tracks)):
-        of_storms = coefficients
+    of_storms = _set_for(tracks, coefficients, wind)
     with open_storms(tracks, years, seed if tracks is None else None, of_storms) as source:
         yield source, _rain_of(source, coefficients), source.provenance.get("seed", 0) if seed is None else seed
 
@@ -96,8 +112,3 @@ def describe_model(attributes: Mapping[str, Any]) -> str:
     if "shapes" not in attributes:
         return name
     return f"{name} with {attributes['shapes']:,} shapes of {attributes['shape_storms']:,} observed storms"
-
-
-def describe_storm(attributes: Mapping[str, Any]) -> str:
-    name = attributes["storm_name"].title()
-    return f"{name} {attributes['storm_year']} ({attributes['storm']})" if name else attributes["storm"]

@@ -11,34 +11,26 @@ from hurrsim.catalog.record import BY_FIX, MEASURES, Catalog
 from hurrsim.core.errors import InputError, require_between, require_choice, require_whole, warn
 from hurrsim.core.execution import Progress, reporting, run_in_order
 from hurrsim.core.files import PathLike
-from hurrsim.core.geodesy import unit_vectors
+from hurrsim.core.geodesy import EARTH_RADIUS_KM, unit_vectors
 from hurrsim.core.version import __version__
 from hurrsim.extremes.empirical import Levels
 from hurrsim.formats.rain_grids import rain_frames
 from hurrsim.formats.ships import read_ships
 from hurrsim.formats.sites import SitesLike
-from hurrsim.formats.track_files import HISTORICAL
+from hurrsim.hazard.footprints import grid_around
+from hurrsim.hazard.labels import storm_attributes
 from hurrsim.hazard.rain_curves import depth_columns
 from hurrsim.hazard.rain_fields import LONGEST_SNAPSHOT_HOURS, Snapshot, storms_at
-from hurrsim.hazard.rain_runs import as_places, labelled, open_rain, places_of, rain_attributes
+from hurrsim.hazard.rain_runs import as_places, labelled, open_rain, places_of, rain_attributes, storm_for_rain
 from hurrsim.model.rain import RainLike
 from hurrsim.rain import trap
 from hurrsim.rain.kernel import find_depths
-from hurrsim.rain.knots import EARTH_RADIUS_KM, make_knots
+from hurrsim.rain.knots import make_knots
 from hurrsim.rain.kraft import landfalls
 from hurrsim.rain.models import Rainmaker, check_step, dense, every_depth
-from hurrsim.rain.options import (
-    DEFAULT_MEMBERS,
-    DEFAULT_MODEL,
-    DEFAULT_STEP_MINUTES,
-    DEPTHS,
-    MODELS,
-    RANDOM_MODELS,
-)
+from hurrsim.rain.options import DEFAULT_MEMBERS, DEFAULT_MODEL, DEFAULT_STEP_MINUTES, DEPTHS, MODELS, RANDOM_MODELS
 from hurrsim.rain.snapshot import WHOLE, centred, coverage
-from hurrsim.storms.choosing import find_storm
-from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.terrain.regions import region_sites
+from hurrsim.storms.choosing import StormLike, as_storm
 
 _MOST_MEMBERS = 10_000
 _PAIRS_PER_UNIT = 200_000
@@ -46,23 +38,13 @@ _SPREAD = (5, 95)  # percentiles of the members
 _SWATH_KM = 500.0
 
 
-def one_storm(storm: str, tracks: TracksLike | None) -> Catalog:
-    with open_storms(HISTORICAL if tracks is None else tracks, None, None, None) as source:
-        return find_storm(source, storm)
-
-
 def swath_sites(storm: Catalog, grid_deg: float) -> pd.DataFrame:
     """The points of a grid that are in the basin and within 500 km of a track."""
-    box = storm.lon.min() - 9, storm.lat.min() - 5, min(storm.lon.max() + 9, 180), storm.lat.max() + 5
-    sites = region_sites(",".join(f"{edge:.2f}" for edge in box), grid_deg)
+    sites = grid_around(storm, grid_deg, _SWATH_KM)
     along = np.linspace(0, len(storm.lat) - 1, 20 * len(storm.lat))
     track = unit_vectors(*(np.interp(along, np.arange(len(values)), values) for values in (storm.lat, storm.lon)))
     apart = cKDTree(track.T).query(unit_vectors(sites.lat.to_numpy(), sites.lon.to_numpy()).T)[0]
     return sites.loc[apart * EARTH_RADIUS_KM <= _SWATH_KM, ["lat", "lon"]]
-
-
-def _about(storm: Catalog) -> dict[str, object]:
-    return {"storm": str(storm.storm_id[0]), "storm_name": str(storm.name[0]), "storm_year": int(storm.year[0])}
 
 
 def _rows(storm: Catalog, places: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -70,9 +52,8 @@ def _rows(storm: Catalog, places: pd.DataFrame, columns: dict[str, np.ndarray]) 
 
 
 def storm_rain(
-    storm: str,
     sites: SitesLike,
-    tracks: TracksLike | None = None,
+    storm: StormLike,
     *,
     model: str = DEFAULT_MODEL,
     members: int = DEFAULT_MEMBERS,
@@ -86,7 +67,7 @@ def storm_rain(
     """One storm's total rain and its wettest hours at every site, with 0 where it does not reach.
 
     Args:
-        storm: an id like "AL092017", or a name and a year. Without `tracks` it is found in the bundled history.
+        storm: what `read_storm` takes or gives.
         members: NormRain and PHRaM are random. A depth is the mean of this many runs, and its bounds hold
             90% of them. A single member is the rain that the storm has in `rain_curve`.
         ships: a table of SHIPS predictors, whose observed environment is used wherever it has the storm.
@@ -96,12 +77,9 @@ def storm_rain(
     require_choice("the rain model", model, MODELS)
     require_whole("the number of members", members, 1, _MOST_MEMBERS)
     places, observed = as_places(sites), None if ships is None else read_ships(ships)
-    with open_rain(HISTORICAL if tracks is None else tracks, None, seed, coefficients) as (
-        source,
-        rain,
-        rain_seed,
-    ):
-        chosen, rainmaker = find_storm(source, storm), Rainmaker(model, rain, rain_seed, step_minutes, observed)
+    chosen = storm_for_rain(storm, None, seed, coefficients)
+    with open_rain(chosen, None, seed, coefficients) as (source, rain, rain_seed):
+        rainmaker = Rainmaker(model, rain, rain_seed, step_minutes, observed)
     if observed is not None and not (observed.storm_id == chosen.storm_id[0]).any():
         warn(f"{ships} has no row of {chosen.storm_id[0]}, so its environment is simulated")
     starts = range(0, len(places), _PAIRS_PER_UNIT // max(members, DEFAULT_MEMBERS))
@@ -115,7 +93,7 @@ def storm_rain(
     )
     attributes = {
         **rain_attributes(source, rainmaker),
-        **_about(chosen),
+        **storm_attributes(chosen),
         "members": members if model in RANDOM_MODELS else 1,
     }
     return labelled(
@@ -160,10 +138,9 @@ def part_of_life(storm: Catalog, start: np.datetime64, end: np.datetime64) -> Ca
 
 
 def trap_rain(
-    storm: str,
     sites: SitesLike,
+    storm: StormLike,
     field: PathLike,
-    tracks: TracksLike | None = None,
     *,
     time: object = None,
     hours: float = 24,
@@ -172,13 +149,14 @@ def trap_rain(
     """TRaP: the rain that would fall if an observed field moved along the storm's track unchanged.
 
     Args:
+        sites, storm: as for `storm_rain`.
         field: a file of IMERG, TRMM 3B42 or Stage IV rain.
         time: in UTC, chooses among the file's fields; by default the first in the storm's life.
         hours: for how long the field is carried.
     """
     require_between("the time for which a field is carried", hours, 0.1, 1000, "hours")
     check_step(step_minutes)
-    table, chosen = as_places(sites), one_storm(storm, tracks)
+    table, chosen = as_places(sites), as_storm(storm)
     snapshot = _observed_field(Path(field), chosen, time)
     if np.isnan(snapshot.field).all():
         raise InputError(f"{field}: it has no value within 700 km of the storm at {snapshot.time}")
@@ -189,21 +167,18 @@ def trap_rain(
     depths = dense(
         find_depths(trap.storms(snapshot.field), knots, places, step_minutes, every_depth(places)), 1, places
     )
-    about = {
-        "field": Path(field).name,
-        "start": str(snapshot.time),
-        "end": str(end),
-        "hurrsim_version": __version__,
-    }
+    about = {"field": Path(field).name, "start": str(snapshot.time), "end": str(end), "hurrsim_version": __version__}
     rows = _rows(chosen, table, dict(zip(DEPTHS, depths[0].T.astype(float), strict=True)))
-    return labelled(rows, {"model": "trap", **_about(chosen), **about})
+    return labelled(rows, {"model": "trap", **storm_attributes(chosen), **about})
 
 
-def kraft_rain(storm: str, tracks: TracksLike | None = None) -> pd.DataFrame:
+def kraft_rain(storm: StormLike) -> pd.DataFrame:
     """Kraft's rule at each of a storm's landfalls: its greatest rain anywhere is 100 inches over its knots."""
-    chosen = one_storm(storm, tracks)
+    chosen = as_storm(storm)
     rows = landfalls(chosen)
     if rows.empty:
         raise InputError(f"the centre of {chosen.storm_id[0]} never comes ashore, so Kraft's rule does not apply")
     rows.insert(0, "site", [f"landfall {number + 1}" for number in rows.index])
-    return labelled(_rows(chosen, rows, {}), {"model": "kraft", **_about(chosen), "hurrsim_version": __version__})
+    return labelled(
+        _rows(chosen, rows, {}), {"model": "kraft", **storm_attributes(chosen), "hurrsim_version": __version__}
+    )

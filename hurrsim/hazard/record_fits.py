@@ -15,9 +15,10 @@ from hurrsim.core.errors import InputError, require_between, require_choice, war
 from hurrsim.core.files import PathLike
 from hurrsim.core.version import __version__
 from hurrsim.extremes.distributions import DISTRIBUTIONS, ELEVEN, MIXTURES, distribution_named
+from hurrsim.extremes.empirical import checked_periods
 from hurrsim.extremes.estimates import FitStatus
 from hurrsim.extremes.fitted import Fit
-from hurrsim.extremes.fitting import checked_periods, checked_values, fit_distribution, method_named
+from hurrsim.extremes.fitting import checked_values, fit_distribution, method_named
 from hurrsim.extremes.intervals import INTERVALS, WITH_PREDICTION_LIMITS, suited_intervals
 from hurrsim.formats.records import read_wind_record
 from hurrsim.hazard.record_samples import Extremes, Sampling, extremes_of
@@ -143,12 +144,7 @@ def _ranking(fits: list[Fit]) -> pd.DataFrame:
 
 
 def _levels(
-    fits: list[Fit],
-    periods: np.ndarray,
-    interval: str | None,
-    confidence: float,
-    prediction: float | None,
-    seed: int,
+    fits: list[Fit], periods: np.ndarray, interval: str | None, confidence: float, prediction: float | None, seed: int
 ) -> pd.DataFrame:
     """An interval or a prediction limit is asked only of the fits that have it, unless none has."""
     require_choice("the interval", interval or "none", (*INTERVALS, "none"))
@@ -191,10 +187,7 @@ def study_record(
     if distribution is None or group in _GROUPS:
         names, criterion = _GROUPS.get(group, ((), "aic"))
     else:
-        names, criterion = (
-            tuple(dict.fromkeys(distribution_named(part).name for part in _parts(distribution))),
-            "aic",
-        )
+        names, criterion = (tuple(dict.fromkeys(distribution_named(part).name for part in _parts(distribution))), "aic")
     if group == "all" and how.threshold is not None:
         names, method = ("gpd",), method or "all"
     if "gpd" in names and len(names) > 1:
@@ -252,7 +245,7 @@ def fit_record(
     Keyword Args:
         column, where: choose from a file, as for `read_wind_record`.
         rate, record_years: either marks the values as storm peaks: so many a year, or all those of so many years.
-        between: the first and the last year to use.
+        years: the first and the last year to use.
         block, year_start: maxima of each "year" or "month", and the month that a year starts with.
         threshold, separation_days: for "gpd". By default a suggested one, and storms more than 2 days apart.
         tail: the shape to impose on "reverse-weibull".

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hurrsim.core.errors import InputError, require_between, require_choice, require_whole, warn
+from hurrsim.core.errors import InputError, require_between, require_choice, require_span, require_whole, warn
 from hurrsim.extremes.fitting import checked_values
 from hurrsim.extremes.series import FEWEST_ABOVE_THRESHOLD, block_maxima, cluster_peaks, suggested_threshold
 
@@ -21,7 +21,7 @@ class Sampling:
 
     rate: float | None = None
     record_years: float | None = None
-    between: tuple[int, int] | None = None
+    years: tuple[int, int] | None = None
     block: str | None = None
     year_start: int = 1
     threshold: float | None = None
@@ -30,6 +30,8 @@ class Sampling:
     def __post_init__(self) -> None:
         if self.rate is not None and self.record_years is not None:
             raise InputError("give either the rate or the years of the record; each follows from the other")
+        if self.years is not None:
+            require_span(self.years)
         if self.record_years is not None:
             require_between("the years of the record", self.record_years, 0.01, 1e8)
         if self.block is not None:
@@ -137,7 +139,7 @@ def _listed_extremes(series: pd.Series, years: np.ndarray | None, sampling: Samp
             twice = pd.Series(years)[pd.Series(years).duplicated()].iloc[0]
             remedy = "for storm peaks give --record-years or --rate, and for several stations --where"
             raise InputError(f"the year {twice} has more than one value, so these are no annual maxima; {remedy}")
-        first, last = sampling.between or (years.min(), years.max())
+        first, last = sampling.years or (years.min(), years.max())
         warn(f"the dated values are taken as all the storms of {first}-{last}; --record-years gives another span")
         return _storm_peaks(values, years, last - first + 1, sampling)
     if sampling.block == "month" and years is not None:
@@ -155,13 +157,13 @@ def _ordered(record: pd.Series, sampling: Sampling) -> pd.Series:
         if series.index.hasnans:
             raise InputError("a value of the record has no date")
         series = series.tz_localize(None).sort_index(kind="stable")
-    if sampling.between:
-        years, (first, last) = _years_of(series.index, sampling.year_start), sampling.between
+    if sampling.years:
+        years, (first, last) = _years_of(series.index, sampling.year_start), sampling.years
         if years is None:
             raise InputError("the record has no years or dates to choose between")
         series = series[(years >= first) & (years <= last)]
     if not len(series):
-        raise InputError(f"the record has no values{' in the years that were chosen' * bool(sampling.between)}")
+        raise InputError(f"the record has no values{' in the years that were chosen' * bool(sampling.years)}")
     return series
 
 

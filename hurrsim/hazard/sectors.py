@@ -17,10 +17,9 @@ from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.sweep import Block, survey_for, sweep
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.storms.simulation import near_sites
 from hurrsim.terrain.exposure import COMPASS, SECTORS
 from hurrsim.tracks.state import step_velocity
-from hurrsim.wind.kernel import Peaks, Survey, follow_winds, peak_directions, peak_times
+from hurrsim.wind.kernel import Peaks, Survey, empty_peaks, follow_winds, peak_directions, peak_times
 from hurrsim.wind.options import WindOptions
 from hurrsim.wind.segments import forward_speed
 
@@ -59,7 +58,7 @@ def _passes(block: Block, survey: Survey, steps: Peaks) -> pd.DataFrame:
     by_sector = by_sector.reshape(-1, SECTORS)
     highest = np.flatnonzero(steps.speed == by_sector.max(axis=1)[passage])
     highest = highest[np.diff(passage[highest], prepend=-1) != 0]
-    peaks = Peaks(*(column[highest] for column in steps))
+    peaks = steps.take(highest)
     columns = {
         "number": peaks.site,
         "position": storm[highest],
@@ -79,9 +78,7 @@ def _gather(
     largest = LargestPeaks(len(survey.sites.lat), kept)
 
     def work(block: Block, tiles: range) -> _Passes:
-        batches = list(follow_winds(survey, block.segments, tiles)) or [
-            Peaks(*(np.empty(0, kind) for kind in "ifffif"))
-        ]
+        batches = list(follow_winds(survey, block.segments, tiles)) or [empty_peaks()]
         table = pd.concat([_passes(block, survey, steps) for steps in batches], ignore_index=True)
         reached, position = np.unique(table.position, return_inverse=True)
         return _Passes(table.assign(position=position), block.catalog.select(reached))
@@ -100,12 +97,7 @@ def _gather(
 
 
 def storm_passes(
-    sites: pd.DataFrame,
-    source: StormSource,
-    wind: WindOptions,
-    kept: int,
-    workers: Workers,
-    progress: Progress | None,
+    sites: pd.DataFrame, source: StormSource, wind: WindOptions, kept: int, workers: Workers, progress: Progress | None
 ) -> tuple[pd.DataFrame, Catalog, Survey]:
     if len(sites) * source.years > MOST_SITE_YEARS:
         raise InputError(
@@ -113,12 +105,12 @@ def storm_passes(
             f"{source.years:,} years, not for {len(sites):,}; take the sites in parts"
         )
     survey = survey_for(sites, source, wind)
-    passes, strongest = _gather(near_sites(source, sites, wind.radius_km), survey, kept, workers, progress)
+    passes, strongest = _gather(source, survey, kept, workers, progress)
     passes[["wind_speed", *COMPASS]] /= np.float32(SPEED_UNITS[wind.units])
     return passes, strongest, survey
 
 
-def labelled(passes: pd.DataFrame, sites: pd.DataFrame, wind: WindOptions) -> pd.DataFrame:
+def passes_table(passes: pd.DataFrame, sites: pd.DataFrame, wind: WindOptions) -> pd.DataFrame:
     places = sites.take(passes.number).reset_index(drop=True)
     rest = passes.drop(columns=["number", "position", "storm"]).reset_index(drop=True)
     return pd.concat([passes.storm.reset_index(drop=True), places, rest], axis=1).assign(**wind_columns(wind))
@@ -135,6 +127,6 @@ def sector_peaks(
     """`SiteStudy.storms` alone, which needs no span of years."""
     places = as_sites(sites)
     with open_storms(tracks, None, None, coefficients) as source:
-        table = labelled(storm_passes(places, source, wind, 1, workers, progress)[0], places, wind)
+        table = passes_table(storm_passes(places, source, wind, 1, workers, progress)[0], places, wind)
     table.attrs = run_attributes(source, wind)
     return table

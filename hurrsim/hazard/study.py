@@ -12,11 +12,12 @@ from hurrsim.core.execution import Progress, SchedulerLike, executing
 from hurrsim.extremes import empirical
 from hurrsim.extremes.empirical import Levels
 from hurrsim.formats.sites import SitesLike, as_sites
-from hurrsim.hazard.curves import checked_periods, curve_table, rows_by_period
+from hurrsim.hazard.curves import curve_table
 from hurrsim.hazard.fitted_curves import FittedHazard, fit_hazard
 from hurrsim.hazard.footprints import history_table
 from hurrsim.hazard.labels import run_attributes, wind_columns
-from hurrsim.hazard.sectors import labelled, storm_passes
+from hurrsim.hazard.periods import periods_within, rows_by_period
+from hurrsim.hazard.sectors import passes_table, storm_passes
 from hurrsim.hazard.sweep import exposure_for
 from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.opening import TracksLike, open_storms
@@ -82,7 +83,7 @@ def _design_period(wanted: float | None, periods: np.ndarray, years: int) -> flo
     if wanted is None:
         return float(max(periods[np.abs(np.log(periods / _DESIGN_PERIOD)).argmin()], years / _MOST_GOVERNING))
     require_between("the period to deaggregate", wanted, max(years / _MOST_GOVERNING, 1), 1e9, "years")
-    return float(wanted if wanted in periods else checked_periods(wanted, years)[0])
+    return float(wanted if wanted in periods else periods_within(wanted, years)[0])
 
 
 def study_sites(
@@ -108,17 +109,15 @@ def study_sites(
     places, wind = as_sites(sites), wind or WindOptions()
     require_between("the exposure", exposure_years, 0.01, 1e6, "years")
     with open_storms(tracks, years, seed, coefficients) as source, executing(workers, scheduler) as pool:
-        periods = checked_periods(return_periods, source.years)
+        periods = periods_within(return_periods, source.years)
         design = _design_period(design_period, periods, source.years)
         passes, strongest, survey = storm_passes(
             places, source, wind, int(source.years / design) + DESIGN_EVENTS, pool, progress
         )
     ranked = passes[passes.wind_speed > 0].sort_values(["number", "wind_speed"], ascending=[True, False], kind="stable")
     rank = ranked.groupby("number").cumcount() + 1 - source.years / design
-    governing, events = (
-        ranked[rank <= 0],
-        ranked.loc[rank.abs().groupby(ranked.number).rank(method="first") <= DESIGN_EVENTS],
-    )
+    governing = ranked[rank <= 0]
+    events = ranked.loc[rank.abs().groupby(ranked.number).rank(method="first") <= DESIGN_EVENTS]
     histories = [
         history_table(places.iloc[[site]], strongest.select(rows.position.to_numpy()), source, wind)
         for site, rows in events.groupby("number")
@@ -126,20 +125,17 @@ def study_sites(
     sectors = _levels(passes, list(COMPASS), len(places), source.years, periods)
     overall = _levels(passes, ["wind_speed"], len(places), source.years, periods)
     by_direction = rows_by_period(_by_sector(places), periods).assign(
-        wind_speed=sectors.level.ravel(),
-        lower=sectors.lower.ravel(),
-        upper=sectors.upper.ravel(),
-        **wind_columns(wind),
+        wind_speed=sectors.level.ravel(), lower=sectors.lower.ravel(), upper=sectors.upper.ravel(), **wind_columns(wind)
     )
     first = ["site", "lat", "lon", "return_period", "wind_speed", "lower", "upper"]
     shown = strongest.select(np.union1d(governing.position, events.position))
     study = SiteStudy(
         curves=curve_table(places, periods, overall, survey.sites.on_land, exposure_years, wind),
         by_direction=by_direction[[*first, *by_direction.columns.drop(first)]],
-        storms=labelled(passes, places, wind),
+        storms=passes_table(passes, places, wind),
         terrain=_terrain_table(places, wind),
         design_period=design,
-        governing=labelled(governing, places, wind).drop(columns=list(COMPASS)),
+        governing=passes_table(governing, places, wind).drop(columns=list(COMPASS)),
         design_events=pd.concat(histories, ignore_index=True),
         tracks=shown.select(~pd.MultiIndex.from_arrays([shown.storm_id, shown.year]).duplicated()),
     )
@@ -160,12 +156,7 @@ def with_fitted_levels(
     for _, site in curves[keys].drop_duplicates().iterrows():
         storms, periods = rows_of_site(study.storms, site), curves.return_period.unique()
         fitted = fit_hazard(
-            storms.wind_speed,
-            storms.year,
-            about["years"],
-            periods,
-            distribution,
-            first_year=study.tracks.first_year,
+            storms.wind_speed, storms.year, about["years"], periods, distribution, first_year=study.tracks.first_year
         )
         fits.append(fitted)
         chosen.append(fitted.table.assign(**site))

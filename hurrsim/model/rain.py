@@ -2,8 +2,6 @@
 
 import dataclasses
 import hashlib
-import json
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,16 +9,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ValidationError
 
 from hurrsim.core.bundled import bundled
 from hurrsim.core.errors import InputError, suggestion
 from hurrsim.core.files import PathLike, filling_folder, replacing_file
-from hurrsim.core.text import read_text
 from hurrsim.model.coefficients import DEFAULT_SET, SetLike, load_coefficients
 from hurrsim.model.rain_schema import FORMAT_VERSION, Library, RainModel
 from hurrsim.model.rain_tables import COLUMNS, read_library, read_rain_table, write_cover
-from hurrsim.model.settings import overlaid
+from hurrsim.model.settings import overlaid, read_settings, settings_text, validated
 from hurrsim.model.table_files import table_text
 
 FOLDER = "rain"
@@ -63,13 +59,14 @@ class RainCoefficients:
     def changed(self, **sections: Any) -> "RainCoefficients":
         """A copy with other entries in `rain.toml`, as in `changed(normrain={"equation": "5.2d"})`."""
         changes = {name: dict(section) for name, section in sections.items()}
-        return dataclasses.replace(self, model=_checked(self.model.model_dump(), changes, "the rain coefficients"))
+        model = validated(RainModel, overlaid(self.model.model_dump(), changes), "the rain coefficients")
+        return dataclasses.replace(self, model=model)
 
     def save(self, folder: PathLike) -> None:
         """Write the folder `rain` into a coefficient set. A new set extends the default one."""
         shapes = self.library.shapes.assign(shape=np.arange(len(self.library.shapes)) + 1)
         with filling_folder(Path(folder) / FOLDER) as staging:
-            (staging / SETTINGS_FILE).write_text(_settings_text(self.model), "utf-8", newline="\n")
+            (staging / SETTINGS_FILE).write_text(settings_text(self.model), "utf-8", newline="\n")
             for name, table in {**self.tables, "shapes": shapes}.items():
                 (staging / f"{name}.csv").write_text(table_text(table), "utf-8", newline="\n")
             write_cover(self.library.cover, staging / "shapes.nc")
@@ -79,44 +76,6 @@ class RainCoefficients:
 
 
 RainLike: TypeAlias = RainCoefficients | SetLike
-
-
-def _settings_text(section: BaseModel) -> str:
-    lines = []
-    for key, value in section:
-        about = type(section).model_fields[key].description
-        if isinstance(value, BaseModel):
-            lines += ["", _settings_text(value).replace("\n", f"\n[{key}]\n", 1).rstrip()]
-        elif isinstance(value, dict):
-            lines += ["", f"# {about}", f"[{key}]"]
-            lines += [f"{json.dumps(name)} = {json.dumps(text, ensure_ascii=False)}" for name, text in value.items()]
-        else:
-            lines.append(f"{f'{key} = {json.dumps(value)}':<32}  # {about}")
-    return "\n".join([f"# {section.__doc__}", *lines, ""])
-
-
-def _checked(inherited: Mapping[str, Any], changes: Mapping[str, Any], origin: object) -> RainModel:
-    try:
-        return RainModel.model_validate(overlaid(inherited, changes))
-    except ValidationError as failure:
-        first = failure.errors()[0]
-        *section, key = map(str, first["loc"])
-        place = f"[{section[0]}] {key}" if section else key
-        if first["type"] == "extra_forbidden":
-            known = inherited.get(section[0], ()) if section else inherited
-            raise InputError(f"{origin}: {place} is unknown{suggestion(key, known)}") from None
-        raise InputError(f"{origin}: {place} {first['msg'].removeprefix('Input ')}, not {first['input']!r}") from None
-
-
-def _with_settings_of(path: Path, inherited: Mapping[str, Any]) -> RainModel:
-    try:
-        settings = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: {error}") from None
-    version = settings.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{path}: rain format {version} needs a newer hurrsim")
-    return _checked(inherited, settings, path)
 
 
 def load_rain(coefficients: RainLike = DEFAULT_SET) -> RainCoefficients:
@@ -130,9 +89,10 @@ def load_rain(coefficients: RainLike = DEFAULT_SET) -> RainCoefficients:
     for file in (file for folder in folders for file in sorted(folder.glob("[!.]*"))):
         if file.suffix.lower() in (".csv", ".toml", ".nc") and file.name not in known:
             raise InputError(f"{file}: no rain file has this name{suggestion(file.name.lower(), known)}")
-    model = _with_settings_of(folders[-1] / SETTINGS_FILE, {})
-    for settings in (folder / SETTINGS_FILE for folder in reversed(folders[:-1])):
-        model = _with_settings_of(settings, model.model_dump()) if settings.is_file() else model
+    settings: dict[str, Any] = {}
+    for file in filter(Path.is_file, (folder / SETTINGS_FILE for folder in reversed(folders))):
+        settings = overlaid(settings, read_settings(file, FORMAT_VERSION))
+        model = validated(RainModel, settings, file)
 
     def nearest(name: str) -> Path:
         return next((folder / name for folder in folders if (folder / name).is_file()), folders[-1] / name)

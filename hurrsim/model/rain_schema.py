@@ -4,7 +4,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from hurrsim.model.schema import Section, entry
 
@@ -97,7 +96,7 @@ class RainModel(Section):
     phram: Phram
     hurrde: Hurrde
     warming: Moistening
-    origin: dict[str, str] = Field(description="What the tables were made from. No result depends on this section.")
+    origin: dict[str, str] = entry("What the tables were made from. No result depends on this section.")
 
 
 class Library(NamedTuple):

@@ -25,6 +25,7 @@ from hurrsim.model.rain_schema import (
     VOLUME_TERMS,
     Library,
 )
+from hurrsim.model.table_files import in_order_of, require_ranges
 
 _STATE = ("lat", "deficit_hpa", "over_land", "shear", "volume_km3_per_h", "extent_km")
 COLUMNS = {
@@ -35,7 +36,8 @@ COLUMNS = {
     "shapes": ("shape", "storm_id", "time", *_STATE, *RATES),
 }
 _TEXT = ("variable", "equation", "storm_id", "time")
-_RANGES = {
+_RANGES: dict[str, tuple[float, float]] = {
+    **dict.fromkeys((*ENVIRONMENT_TERMS, *VOLUME_TERMS), (-1e4, 1e4)),
     "lat": (-90, 90),
     "sigma": (0, 1e3),
     "memory": (0, 0.999),
@@ -50,21 +52,11 @@ _RANGES = {
     **dict.fromkeys(HARMONICS, (-2, 2)),
     **dict.fromkeys(VARIABLES, (-1, 1)),
 }
-_ANY_COEFFICIENT = (-1e4, 1e4)
 _COVER_AXES = ("shape", "rate_class", "ring", "sector")
 
 
-def _in_order_of(table: Table, frame: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
-    """Rows may have been sorted in a spreadsheet, but there must be one for each key."""
-    found = pd.MultiIndex.from_frame(frame[list(keys)])
-    positions = pd.MultiIndex.from_frame(keys).get_indexer(found)
-    if (faulty := (positions < 0) | found.duplicated()).any():
-        row = int(faulty.argmax())
-        table.refuse(row, f"the row {' '.join(map(str, found[row]))} is unknown, or is there twice")
-    if len(frame) < len(keys):
-        missing = keys.iloc[np.setdiff1d(np.arange(len(keys)), positions)[0]]
-        raise InputError(f"{table.path}: the row {' '.join(map(str, missing))} is missing")
-    return frame.iloc[np.argsort(positions)].reset_index(drop=True)
+def _sorted_like(table: Table, frame: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
+    return frame.iloc[in_order_of(table, frame, keys)].reset_index(drop=True)
 
 
 def environment_keys() -> pd.DataFrame:
@@ -73,7 +65,7 @@ def environment_keys() -> pd.DataFrame:
 
 
 def _checked_memory(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    frame = _in_order_of(table, frame, pd.DataFrame({"variable": VARIABLES}))
+    frame = _sorted_like(table, frame, pd.DataFrame({"variable": VARIABLES}))
     matrix = frame[list(VARIABLES)].to_numpy()
     if (matrix != matrix.T).any() or (matrix.diagonal() != 1).any() or np.linalg.eigvalsh(matrix)[0] < 1e-6:
         raise InputError(f"{table.path}: the correlations must be symmetric, positive definite and 1 on the diagonal")
@@ -83,7 +75,7 @@ def _checked_memory(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 def _checked_volume(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     settles = (frame.lag_1.abs() + frame.lag_2.abs() < 1).to_numpy()
     table.require("lag_1", settles, "less than 1 in size together with lag_2, or the volume grows without end")
-    return _in_order_of(table, frame, pd.DataFrame({"equation": EQUATIONS}))
+    return _sorted_like(table, frame, pd.DataFrame({"equation": EQUATIONS}))
 
 
 def _checked_harmonics(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -97,7 +89,7 @@ def _checked_shapes(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 _CHECKS = {
-    "environment": lambda table, frame: _in_order_of(table, frame, environment_keys()),
+    "environment": lambda table, frame: _sorted_like(table, frame, environment_keys()),
     "memory": _checked_memory,
     "volume": _checked_volume,
     "harmonics": _checked_harmonics,
@@ -112,10 +104,7 @@ def parse_rain_table(name: str, path: Path, text: str) -> pd.DataFrame:
     frame = pd.DataFrame(
         {key: table.cells[key] if key in _TEXT else table.numbers(key, required=key != "shear") for key in columns}
     )
-    for column, values in frame.select_dtypes("number").items():
-        lowest, highest = _RANGES.get(column, _ANY_COEFFICIENT)
-        valid = (values.between(lowest, highest) | values.isna()).to_numpy()
-        table.require(column, valid, f"between {lowest:g} and {highest:g}")
+    require_ranges(table, frame, _RANGES)
     return _CHECKS[name](table, frame)
 
 

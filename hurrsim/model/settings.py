@@ -1,17 +1,19 @@
-"""Reading and writing `model.toml`."""
+"""Reading and writing `model.toml` and `rain.toml`."""
 
 import json
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from hurrsim.core.errors import InputError, suggestion
 from hurrsim.core.text import read_text
+from hurrsim.model.rain_schema import RainModel
 from hurrsim.model.schema import FORMAT_VERSION, Model
 
+Schema = TypeVar("Schema", bound=BaseModel)
 _ORDERED = (
     ("motion", "lowest_redrawn_speed", "speed_limit"),
     ("size", "least_radius_km", "greatest_radius_km"),
@@ -19,14 +21,14 @@ _ORDERED = (
 )
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: Path, newest_format: int = FORMAT_VERSION) -> dict[str, Any]:
     try:
         settings = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: {error}") from None
     version = settings.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{path}: coefficient format {version} needs a newer hurrsim")
+    if isinstance(version, int) and version > newest_format:
+        raise InputError(f"{path}: format {version} needs a newer hurrsim")
     return settings
 
 
@@ -38,24 +40,28 @@ def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return merged
 
 
-def _describe(error: Mapping[str, Any]) -> str:
+def _describe(schema: type[BaseModel], error: Mapping[str, Any]) -> str:
     *section, key = map(str, error["loc"])
     place = f"[{section[0]}] {key}" if section else key
     if error["type"] == "missing":
         return f"{place} is missing"
     if error["type"] == "extra_forbidden":
-        owner: Any = Model.model_fields[section[0]].annotation if section else Model
+        owner: Any = schema.model_fields[section[0]].annotation if section else schema
         return f"{place} is unknown{suggestion(key, [*owner.model_fields, 'extends'])}"
     return f"{place} {error['msg'].removeprefix('Input ')}, not {error['input']!r}"
 
 
-def checked_model(settings: Mapping[str, Any], origin: object) -> Model:
+def validated(schema: type[Schema], settings: Mapping[str, Any], origin: object) -> Schema:
     try:
-        model = Model.model_validate(settings)
+        return schema.model_validate(settings)
     except ValidationError as failure:
         # A misspelt entry is both unknown and missing; the first tells more.
         first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(f"{origin}: {_describe(first)}") from None
+        raise InputError(f"{origin}: {_describe(schema, first)}") from None
+
+
+def checked_model(settings: Mapping[str, Any], origin: object) -> Model:
+    model = validated(Model, settings, origin)
     for section, lower, upper in _ORDERED:
         if settings[section][lower] > settings[section][upper]:
             raise InputError(f"{origin}: [{section}] {lower} is above {upper}")
@@ -75,10 +81,10 @@ def _entries(section: BaseModel) -> list[str]:
     return [f"{_assignment(key, value):<42}  # {fields[key].description}" for key, value in values.items()]
 
 
-def settings_text(model: Model) -> str:
-    lines = [f"# {Model.__doc__}", *_entries(model)]
+def settings_text(model: Model | RainModel) -> str:
+    lines = [f"# {model.__doc__}", *_entries(model)]
     for name, section in model:
         if isinstance(section, BaseModel):
             lines += ["", f"# {section.__doc__}", f"[{name}]", *_entries(section)]
-    lines += ["", f"# {Model.model_fields['origin'].description}", "[origin]"]
+    lines += ["", f"# {type(model).model_fields['origin'].description}", "[origin]"]
     return "\n".join([*lines, *(_assignment(*pair) for pair in model.origin.items()), ""])

@@ -28,18 +28,14 @@ def write_sst(sst: np.ndarray, path: PathLike, source: str) -> None:
     with netcdf.writing(path, {"title": "Monthly sea-surface temperature", "source": source}) as dataset:
         axes = {
             "month": (np.arange(1, 13), {"long_name": "month of the year"}),
-            "lat": (SST_LAT, {"standard_name": "latitude", "units": "degrees_north"}),
-            "lon": (SST_LON, {"standard_name": "longitude", "units": "degrees_east"}),
+            "lat": (SST_LAT, netcdf.LATITUDE),
+            "lon": (SST_LON, netcdf.LONGITUDE),
         }
         with netcdf.LOCK:
             for name, (values, attributes) in axes.items():
                 dataset.createDimension(name, len(values))
                 netcdf.add_variable(dataset, name, "i2", (name,), **attributes)[:] = values
-            description = {
-                "standard_name": "sea_surface_temperature",
-                "units": "K",
-                "scale_factor": _RESOLUTION,
-            }
+            description = {"standard_name": "sea_surface_temperature", "units": "K", "scale_factor": _RESOLUTION}
             netcdf.add_variable(dataset, "sst", "i2", tuple(axes), **description)[:] = _hundredths(sst)
 
 

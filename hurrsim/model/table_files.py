@@ -1,5 +1,6 @@
 """Reading, checking and writing the CSV tables of a coefficient set."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from hurrsim.core.tables import Table, parse_table
 from hurrsim.core.text import read_text
 from hurrsim.model.layout import COLUMNS, EAST, EQUATIONS, NORTH, SOUTH, WEST, grid_nodes
 
-_RANGES = {
+_RANGES: dict[str, tuple[float, float]] = {
     "day_of_year": (1, 367),
     "lat": (SOUTH, NORTH),
     "lon": (WEST, EAST),
@@ -41,21 +42,27 @@ def _check_ascending(table: Table, frame: pd.DataFrame) -> None:
     table.require(frame.columns[0], np.diff(frame.iloc[:, 0], prepend=-np.inf) > 0, "larger than in the row above")
 
 
-def _in_grid_order(table: Table, frame: pd.DataFrame, spacing_deg: float) -> pd.DataFrame:
-    """Rows may have been sorted in a spreadsheet, but there must be one for each node."""
-    nodes = pd.MultiIndex.from_arrays(np.round(grid_nodes(spacing_deg), 2))
-    positions = nodes.get_indexer(pd.MultiIndex.from_frame(frame[["lat", "lon"]].round(2)))
-    for faulty, cause in (
-        (positions < 0, f"is no node of the {spacing_deg:g}-degree grid"),
-        (pd.Index(positions).duplicated(), "has a row above already"),
-    ):
+def in_order_of(table: Table, found: pd.DataFrame, keys: pd.DataFrame) -> np.ndarray:
+    """The row of each key. Rows may have been sorted in a spreadsheet, but there must be one for each."""
+
+    def described(key: pd.Series) -> str:
+        return ", ".join(f"{name} {value}" for name, value in key.items())
+
+    positions = pd.MultiIndex.from_frame(keys).get_indexer(pd.MultiIndex.from_frame(found[list(keys)]))
+    for faulty, cause in ((positions < 0, "is unknown"), (pd.Index(positions).duplicated(), "is there twice")):
         if faulty.any():
             row = int(faulty.argmax())
-            table.refuse(row, f"lat {frame.lat[row]:g}, lon {frame.lon[row]:g} {cause}")
-    if len(frame) < len(nodes):
-        lat, lon = nodes.delete(positions)[0]
-        raise InputError(f"{table.path}: the row for lat {lat:g}, lon {lon:g} is missing")
-    return frame.iloc[np.argsort(positions)].reset_index(drop=True)
+            table.refuse(row, f"the row for {described(found[list(keys)].iloc[row])} {cause}")
+    if len(absent := np.setdiff1d(np.arange(len(keys)), positions)):
+        raise InputError(f"{table.path}: the row for {described(keys.iloc[absent[0]])} is missing")
+    return np.argsort(positions)
+
+
+def require_ranges(table: Table, frame: pd.DataFrame, ranges: Mapping[str, tuple[float, float]]) -> None:
+    for column, values in frame.select_dtypes("number").items():
+        lowest, highest = ranges.get(column, _ANY_COEFFICIENT)
+        valid = (values.between(lowest, highest) | values.isna()).to_numpy()
+        table.require(column, valid, f"between {lowest:g} and {highest:g}")
 
 
 def parse_set_table(name: str, path: Path, text: str, spacing_deg: float) -> pd.DataFrame:
@@ -64,12 +71,10 @@ def parse_set_table(name: str, path: Path, text: str, spacing_deg: float) -> pd.
     if table.other_headings:
         raise InputError(f"{path}: the column '{table.other_headings[0]}' is unknown")
     frame = pd.DataFrame({key: table.cells[key] if key == "region" else table.numbers(key) for key in columns})
-    for column in frame.select_dtypes("number"):
-        lowest, highest = _RANGES.get(column, _ANY_COEFFICIENT)
-        valid = frame[column].between(lowest, highest).to_numpy()
-        table.require(column, valid, f"between {lowest:g} and {highest:g}")
+    require_ranges(table, frame, _RANGES)
     if name in EQUATIONS:
-        return _in_grid_order(table, frame, spacing_deg)
+        nodes = pd.DataFrame(np.transpose(grid_nodes(spacing_deg)), columns=["lat", "lon"])
+        return frame.iloc[in_order_of(table, frame.round(2), nodes.round(2))].reset_index(drop=True)
     {"genesis": _check_genesis, "decay": _check_decay}.get(name, _check_ascending)(table, frame)
     return frame
 

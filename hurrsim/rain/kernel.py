@@ -8,6 +8,7 @@ import numpy as np
 from numba.extending import overload
 
 from hurrsim.core.compiling import compiled, inlined
+from hurrsim.core.geodesy import EARTH_RADIUS_KM
 from hurrsim.core.lane_math import clip
 from hurrsim.core.lanes import (
     WIDTH,
@@ -28,7 +29,7 @@ from hurrsim.core.lanes import (
 )
 from hurrsim.model.rain_schema import REACH_KM
 from hurrsim.rain import hurrde, normrain, phram, rcliper, trap
-from hurrsim.rain.knots import EARTH_RADIUS_KM, KNOT_HOURS, Knots
+from hurrsim.rain.knots import KNOT_HOURS, Knots
 from hurrsim.rain.options import DEPTHS, WINDOW_HOURS
 from hurrsim.rain.places import Places
 from hurrsim.rain.view import View, blended

@@ -6,13 +6,12 @@ import numpy as np
 
 from hurrsim.catalog.record import Catalog, offsets_of
 from hurrsim.core.compiling import compiled
-from hurrsim.core.geodesy import EARTH_RADIUS, unit_vectors
+from hurrsim.core.geodesy import EARTH_RADIUS, EARTH_RADIUS_KM, unit_vectors
 from hurrsim.core.lanes import WIDTH
 from hurrsim.core.randomness import branch
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 
 KNOT_HOURS = 3
-EARTH_RADIUS_KM = EARTH_RADIUS / 1000
 
 _RAIN = 1 << 40  # the label of all rain draws, which no year has
 

@@ -12,14 +12,14 @@ import pandas as pd
 
 from hurrsim.core.compiling import compiled, formula, inlined
 from hurrsim.core.lane_math import clip
-from hurrsim.core.lanes import Lanes, floor, load, maximum, sqrt, take
+from hurrsim.core.lanes import Lanes, floor, gather, load, maximum, sqrt, take
 from hurrsim.core.randomness import uniform
 from hurrsim.model.rain import RainCoefficients
 from hurrsim.model.rain_schema import Motion, NormRain
 from hurrsim.rain.environment import Environment
 from hurrsim.rain.knots import KNOT_HOURS, Knots
 from hurrsim.rain.shapes import CELLS, random_fields
-from hurrsim.rain.view import View, gather
+from hurrsim.rain.view import View
 from hurrsim.rain.volume import VolumeEquation, simulate_extent, simulate_volume, tabulate_extents, volume_equation
 
 _KEEP, _SHAPE, _VARIANT = 10, 11, 12  # purposes of draws

@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from hurrsim.catalog.record import Catalog, offsets_of
-from hurrsim.core.geodesy import unit_vectors
-from hurrsim.rain.knots import EARTH_RADIUS_KM
+from hurrsim.catalog.record import offsets_of
+from hurrsim.core.geodesy import DEGREE_KM, EARTH_RADIUS_KM, unit_vectors
 from hurrsim.terrain.elevation import elevation
 
-_DEGREE_KM = np.radians(EARTH_RADIUS_KM)
 _SLOPE_BASE_KM = 30.0  # about as far as a hurricane's wind carries the air in 15 minutes
 _CELLS_PER_CATCHMENT = 100
 _FINEST_CELL_KM, _COARSEST_CELL_KM = 4.0, 25.0
@@ -35,7 +33,7 @@ def _places(offsets: np.ndarray, lat: np.ndarray, lon: np.ndarray, weight: np.nd
     position = np.ascontiguousarray(unit_vectors(lat, lon).T)
     centre = np.add.reduceat(position * weight[:, None], offsets[:-1])
     apart = np.linalg.norm(position - np.repeat(centre, np.diff(offsets), axis=0), axis=1)
-    north = 0.5 * _SLOPE_BASE_KM / _DEGREE_KM
+    north = 0.5 * _SLOPE_BASE_KM / DEGREE_KM
     east = north / np.cos(np.radians(lat))
     return Places(
         offsets,
@@ -59,13 +57,13 @@ def area_km2(outline: shapely.Geometry) -> float:
     flat = shapely.transform(
         outline.segmentize(0.1), lambda xy: np.column_stack([xy[:, 0] * np.cos(np.radians(xy[:, 1])), xy[:, 1]])
     )
-    return flat.area * _DEGREE_KM**2
+    return flat.area * DEGREE_KM**2
 
 
 def _pieces(outline: shapely.Geometry) -> np.ndarray:
     """Latitude, longitude and share of the area of each piece that a grid cuts a polygon into."""
     west, south, east, north = outline.bounds
-    tall = np.clip(np.sqrt(area_km2(outline) / _CELLS_PER_CATCHMENT), _FINEST_CELL_KM, _COARSEST_CELL_KM) / _DEGREE_KM
+    tall = np.clip(np.sqrt(area_km2(outline) / _CELLS_PER_CATCHMENT), _FINEST_CELL_KM, _COARSEST_CELL_KM) / DEGREE_KM
     wide = tall / np.cos(np.radians(0.5 * (south + north)))
     lon, lat = np.meshgrid(np.arange(west, east, wide), np.arange(south, north, tall))
     cells = shapely.box(lon, lat, lon + wide, lat + tall).ravel()
@@ -80,17 +78,3 @@ def _pieces(outline: shapely.Geometry) -> np.ndarray:
 def catchment_places(outlines: Sequence[shapely.Geometry]) -> Places:
     pieces = [_pieces(outline) for outline in outlines]
     return _places(offsets_of(np.array([part.shape[1] for part in pieces])), *np.concatenate(pieces, axis=1))
-
-
-def may_reach(catalog: Catalog, places: Places, reach_km: float) -> np.ndarray:
-    """Whether each storm enters the box of latitude and longitude that holds all within reach of the places."""
-    if not len(catalog):
-        return np.zeros(0, bool)
-    north = 1.1 * reach_km / _DEGREE_KM + 1  # the knots cut the corners of a track
-    east = north / np.cos(np.radians(min(places.lat.max() + north, 89)))
-    enters = np.ones(len(catalog.lat), bool)
-    for fixes, points, margin in ((catalog.lat, places.lat, north), (catalog.lon, places.lon, east)):
-        for outside in (fixes < float(points.min() - margin), fixes > float(points.max() + margin)):
-            enters[:-1] &= ~(outside[:-1] & outside[1:])
-    enters[catalog.offsets[1:] - 1] = False
-    return np.logical_or.reduceat(enters, catalog.offsets[:-1])

@@ -37,11 +37,9 @@ def storms(settings: Rcliper, knots: Knots) -> Storms:
 
 @inlined
 def rate(storms: Storms, view: View) -> Lanes:
-    centre, peak, radius = (
-        now(storms.centre_rate, view),
-        now(storms.peak_rate, view),
-        now(storms.peak_radius_km, view),
-    )
+    centre = now(storms.centre_rate, view)
+    peak = now(storms.peak_rate, view)
+    radius = now(storms.peak_radius_km, view)
     inner = centre + (peak - centre) * view.distance_km / radius
     outer = peak * exp2(maximum(LOG2_E * (radius - view.distance_km) / now(storms.decay_km, view), -60.0))
     return where(view.distance_km < radius, inner, outer)

@@ -6,10 +6,10 @@ import numpy as np
 
 from hurrsim.core.compiling import inlined
 from hurrsim.core.lane_math import clip
-from hurrsim.core.lanes import Lanes, floor
+from hurrsim.core.lanes import Lanes, floor, gather
 from hurrsim.model.rain_schema import REACH_KM
 from hurrsim.rain.snapshot import CELL_KM
-from hurrsim.rain.view import View, gather
+from hurrsim.rain.view import View
 
 
 class Storms(NamedTuple):

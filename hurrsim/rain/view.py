@@ -1,13 +1,11 @@
 """A storm as one point sees it, at sixteen steps at once."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic
 
 from hurrsim.core.compiling import inlined
-from hurrsim.core.lanes import WIDTH, Lanes, load, take
+from hurrsim.core.lanes import Lanes, load, take
 
 
 class View(NamedTuple):
@@ -39,20 +37,3 @@ def blended(table: Lanes, index: Lanes, share: Lanes) -> Lanes:
 def now(values: np.ndarray, view: View) -> Lanes:
     """What is given by knot, at the steps."""
     return blended(load(values, view.knot), view.later, view.share)
-
-
-@intrinsic
-def gather(typing: Any, table: Any, row: Any, column: Any) -> Any:
-    """`table[row, column]` in each lane, of a contiguous float32 array. Lanes hold whole numbers in range."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array, whole = context.make_array(table)(context, builder, values[0]), ir.IntType(64)
-        rows, columns = (builder.fptosi(lanes, ir.VectorType(ir.IntType(32), WIDTH)) for lanes in values[1:])
-        width, found = builder.extract_value(array.shape, 1), ir.Constant(values[1].type, None)
-        for lane in map(ir.IntType(32), range(WIDTH)):
-            down, across = (builder.zext(builder.extract_element(lanes, lane), whole) for lanes in (rows, columns))
-            address = builder.gep(array.data, [builder.add(builder.mul(down, width), across)])
-            found = builder.insert_element(found, builder.load(address, typ=ir.FloatType()), lane)
-        return found
-
-    return row(table, row, column), lower

@@ -11,10 +11,19 @@ def new_figure(width: float = 7.5, height: float = 4.8) -> Figure:
     return Figure(figsize=(width, height), dpi=DOTS_PER_INCH, layout="constrained")
 
 
+def plain(text: str) -> str:
+    """For a title: dollars are no mathematics."""
+    return text.replace("$", r"\$")
+
+
 def literal(text: str) -> str:
-    """A user's text as a label: dollars are no mathematics, and a leading underscore does not hide it."""
+    """A user's text as a label: plain, short, and not hidden by a leading underscore."""
     shown = text if len(text) <= 40 else f"{text[:39]}\N{HORIZONTAL ELLIPSIS}"
-    return (" " if shown.startswith("_") else "") + shown.replace("$", r"\$")
+    return (" " if shown.startswith("_") else "") + plain(shown)
+
+
+def site_label(name: str, lat: float, lon: float) -> str:
+    return f"{lat:g}, {lon:g}" if name.isdigit() else f"{literal(name)} ({lat:g}, {lon:g})"
 
 
 def period_axis(axes: Axes) -> None:

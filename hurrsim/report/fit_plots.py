@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from hurrsim.extremes.fitted import Fit
 from hurrsim.extremes.series import mean_excess, pareto_mean_excess
 from hurrsim.hazard.record_fits import Study, describe_record
-from hurrsim.report.figures import new_figure, period_axis
+from hurrsim.report.figures import new_figure, period_axis, plain
 
 MOST_FITS = 5
 
@@ -92,8 +92,8 @@ PLOTS: dict[str, Callable[[Axes, Study, str], None]] = {
 def plot_study(study: Study) -> dict[str, Figure]:
     """By file name. Of many fits, the best few are drawn."""
     attributes, figures = study.levels.attrs, {}
-    source, sample = (line[:110].replace("$", r"\$") for line in describe_record(attributes))
-    unit = attributes["unit"][:20].replace("$", r"\$")
+    source, sample = (plain(line[:110]) for line in describe_record(attributes))
+    unit = plain(attributes["unit"][:20])
     for name, draw in PLOTS.items():
         figures[name] = figure = new_figure()
         axes = figure.add_subplot()

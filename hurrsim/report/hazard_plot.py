@@ -7,16 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
 from hurrsim.hazard.labels import describe_storms
-from hurrsim.report.figures import literal, new_figure, period_axis
+from hurrsim.report.figures import literal, new_figure, period_axis, plain, site_label
 
 MOST_CURVES = 10
 
 _MOST_COMPARED = 6
 _LEVELS = ("wind_speed", "lower", "upper")
-
-
-def _label(name: str, lat: float, lon: float) -> str:
-    return f"{lat:g}, {lon:g}" if name.isdigit() else f"{literal(name)} ({lat:g}, {lon:g})"
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, columns: tuple[str, str, str], top: float, label: str) -> ColorType:
@@ -33,10 +29,10 @@ def _top(curves: pd.DataFrame) -> float:
 def plot_hazard(curves: pd.DataFrame) -> Figure:
     figure, top = new_figure(), _top(curves)
     axes, sites = figure.add_subplot(), curves.groupby(["site", "lat", "lon"], sort=False)
-    notes = [describe_storms(curves.attrs).replace("$", r"\$"), "shaded: 95% sampling interval"]
+    notes = [plain(describe_storms(curves.attrs)), "shaded: 95% sampling interval"]
     for _, (site, rows) in zip(range(MOST_CURVES), sites, strict=False):
         rows = rows.sort_values("return_period")
-        colour = _draw(axes, rows, _LEVELS, top, _label(*site))
+        colour = _draw(axes, rows, _LEVELS, top, site_label(*site))
         if "model_lower" in rows:
             axes.plot(rows.return_period, rows[["model_lower", "model_upper"]], "--", color=colour, linewidth=0.9)
         if "fitted_speed" in rows:
@@ -44,7 +40,7 @@ def plot_hazard(curves: pd.DataFrame) -> Figure:
     notes += ["dashed: the model's 95%"] * ("model_lower" in curves) + ["crosses: fitted"] * ("fitted_speed" in curves)
     period_axis(axes)
     axes.set(ylim=(0, top), ylabel=f"Wind speed ({curves.attrs['units']})")
-    figure.suptitle(curves.attrs["wind"].replace("$", r"\$"))
+    figure.suptitle(plain(curves.attrs["wind"]))
     axes.set_title("; ".join(notes), fontsize="small", wrap=True)
     shown = f"First {MOST_CURVES} of {len(sites):,} sites" if len(sites) > MOST_CURVES else None
     axes.legend(title=shown, loc="lower right", fontsize="small")
@@ -59,10 +55,10 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
         for name, own in rows.sort_values("return_period", kind="stable").groupby("coefficients", sort=False):
             _draw(left, own, _LEVELS, _top(rows), literal(str(name)))
             _draw(right, own, ("difference", "difference_lower", "difference_upper"), np.inf, "")
-        left.set(title=_label(*site), ylabel=f"Wind speed ({units})")
+        left.set(title=site_label(*site), ylabel=f"Wind speed ({units})")
         right.set(title=f"Difference from {literal(table.coefficients[0])}", ylabel=units)
         left.legend(fontsize="small")
         period_axis(left)
         period_axis(right)
-    figure.suptitle(f"{table.attrs['wind']}; shaded: 95% intervals".replace("$", r"\$"))
+    figure.suptitle(plain(f"{table.attrs['wind']}; shaded: 95% intervals"))
     return figure

@@ -1,28 +1,13 @@
 """A hazard map as pictures, GeoTIFF and CSV."""
 
-import importlib.util
-from pathlib import Path
-
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hurrsim.core.errors import warn
 from hurrsim.core.files import PathLike, filling_folder
-from hurrsim.formats.map_file import write_geotiff
+from hurrsim.formats.geotiff import write_geotiff
 from hurrsim.hazard.labels import describe_storms
 from hurrsim.report.folders import write_results
 from hurrsim.report.maps import plot_field
-from hurrsim.terrain.gridding import is_grid, rasterised
-
-
-def add_geotiff(path: Path, lat: np.ndarray, lon: np.ndarray, bands: dict[str, np.ndarray], description: str) -> None:
-    if not is_grid(lat, lon):
-        return
-    if importlib.util.find_spec("rasterio"):
-        write_geotiff(path, rasterised(lat, lon), bands, description)
-    else:
-        warn(f"{path.name} is left out, as a GeoTIFF needs rasterio: pip install 'hurrsim[raster]'")
 
 
 def export_map(dataset: xr.Dataset, folder: PathLike) -> None:
@@ -35,7 +20,7 @@ def export_map(dataset: xr.Dataset, folder: PathLike) -> None:
     bands = {f"{period} years": table[f"wind_speed_{period}"].to_numpy() for period in periods}
     with filling_folder(folder) as staging:
         write_results(staging, {"map.csv": table.assign(wind=wind), "run.json": dataset.attrs})
-        add_geotiff(staging / "map.tif", lat, lon, bands, wind)
+        write_geotiff(staging / "map.tif", lat, lon, bands, wind)
         for period, values in zip(periods, bands.values(), strict=True):
             title = f"{period}-year {wind}\n{describe_storms(dataset.attrs)}"
             write_results(staging, {f"map_{period}.png": plot_field(lat, lon, values, dataset.attrs["units"], title)})

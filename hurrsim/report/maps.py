@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.report.figures import new_figure
+from hurrsim.report.figures import new_figure, plain
 from hurrsim.terrain.boundaries import land_cells, states
-from hurrsim.terrain.gridding import is_grid, rasterised
 from hurrsim.terrain.land import CELLS_PER_DEGREE, over_land
+from hurrsim.terrain.rasters import is_grid, rasterised
 
 _CELLS_ACROSS = 1100
 
@@ -79,5 +79,5 @@ def plot_field(
     if track is not None:
         draw_tracks(axes, track, color="tab:blue", linewidth=1.3)
     figure.colorbar(shown, ax=axes, label=label, shrink=0.85)
-    axes.set_title(title.replace("$", r"\$"), fontsize="medium")
+    axes.set_title(plain(title), fontsize="medium")
     return figure

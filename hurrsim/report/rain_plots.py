@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.hazard.labels import describe_storms
-from hurrsim.hazard.rain_runs import describe_model, describe_storm
+from hurrsim.hazard.labels import describe_storm, describe_storms
+from hurrsim.hazard.rain_runs import describe_model
 from hurrsim.rain.options import DEPTHS, bounds_of, describe_depth
-from hurrsim.report.figures import literal, new_figure, period_axis
+from hurrsim.report.figures import new_figure, period_axis, plain, site_label
 from hurrsim.report.hazard_plot import MOST_CURVES
 from hurrsim.report.maps import plot_field
 
@@ -18,19 +18,15 @@ _MOST_PANELS = 4
 _MOST_DOTS = 20_000
 
 
-def _site_label(name: str, lat: float, lon: float) -> str:
-    return f"{lat:g}, {lon:g}" if name.isdigit() else literal(name)
-
-
 def _origin(attributes: Mapping[str, Any]) -> str:
-    return f"{describe_model(attributes)}\n{describe_storms(attributes)}".replace("$", r"\$")
+    return plain(f"{describe_model(attributes)}\n{describe_storms(attributes)}")
 
 
 def plot_rain_curves(curves: pd.DataFrame, depth: str = DEPTHS[0]) -> Figure:
     """All four depths of one site, or one depth of several sites."""
     figure = new_figure()
     axes, sites = figure.add_subplot(), list(curves.groupby(["site", "lat", "lon"], sort=False))
-    lines = [(_site_label(*place), rows, depth) for place, rows in sites[:MOST_CURVES]]
+    lines = [(site_label(*place), rows, depth) for place, rows in sites[:MOST_CURVES]]
     title = f"Hurricane rain, {describe_depth(depth)}"
     if len(sites) == 1:
         title = f"Hurricane rain at {lines[0][0]}"
@@ -88,7 +84,7 @@ def plot_joint(events: pd.DataFrame, joint: pd.DataFrame, depth: str = DEPTHS[0]
             axes.plot(speeds, depths, linewidth=1.2, label=f"{corner.wind_period:g}-year levels: both {both}")
         axes.set(xlim=(0, right), ylim=(0, top), ylabel=f"{describe_depth(depth).capitalize()} (mm)")
         axes.set_xlabel(events.attrs["wind"], fontsize="small")
-        axes.set_title(_site_label(*place), fontsize="medium")
+        axes.set_title(site_label(*place), fontsize="medium")
         axes.legend(loc="upper left", fontsize="small")
     figure.suptitle(_origin(events.attrs), fontsize="small")
     return figure

@@ -21,11 +21,7 @@ def plot_pairs(pairs: pd.DataFrame, scores: pd.DataFrame, title: str) -> Figure:
         score = scores[scores.model == model].iloc[0]
         if len(pairs) > 2000:
             axes.hist2d(
-                pairs.observed_mm,
-                pairs[model].clip(upper=top),
-                np.linspace(0, top, 50),
-                norm=LogNorm(),
-                cmap="YlGnBu",
+                pairs.observed_mm, pairs[model].clip(upper=top), np.linspace(0, top, 50), norm=LogNorm(), cmap="YlGnBu"
             )
         else:
             axes.plot(pairs.observed_mm, pairs[model].clip(upper=top), ".", markersize=4, clip_on=False)
@@ -62,6 +58,6 @@ def plot_rain_scores(scores: RainScores) -> dict[str, Figure]:
         "maxima": "Each storm's highest gauge, and its wettest county centre",
     }
     figures = {
-        f"rain-{name}.png": plot_pairs(pairs, scores.tables[name], titles[name]) for name, pairs in scores.pairs.items()
+        f"rain_{name}.png": plot_pairs(pairs, scores.tables[name], titles[name]) for name, pairs in scores.pairs.items()
     }
-    return figures | ({"rain-fields.png": plot_fields(scores.pictures)} if scores.pictures else {})
+    return figures | ({"rain_fields.png": plot_fields(scores.pictures)} if scores.pictures else {})

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from hurrsim.catalog.record import Catalog
-from hurrsim.report.figures import literal, new_figure
+from hurrsim.report.figures import literal, new_figure, plain, site_label
 from hurrsim.report.maps import basemap, draw_tracks
 from hurrsim.terrain.exposure import COMPASS, DIRECTIONS, FULL_FETCH, SECTORS
 
@@ -29,10 +29,8 @@ def _compass(figure: Figure) -> Axes:
 
 def plot_wind_rose(by_direction: pd.DataFrame, units: str) -> Figure:
     figure, periods = new_figure(5.2, 5.2), np.sort(by_direction.return_period.unique())
-    axes, shown = (
-        _compass(figure),
-        periods[np.unique(np.linspace(0, len(periods) - 1, _MOST_RINGS).round().astype(int))],
-    )
+    axes = _compass(figure)
+    shown = periods[np.unique(np.linspace(0, len(periods) - 1, _MOST_RINGS).round().astype(int))]
     for period, colour in zip(shown[::-1], colormaps["YlOrRd"](np.linspace(0.85, 0.2, len(shown))), strict=True):
         rows = by_direction[by_direction.return_period == period]
         axes.bar(
@@ -50,10 +48,7 @@ def plot_wind_rose(by_direction: pd.DataFrame, units: str) -> Figure:
 def plot_terrain(terrain: pd.DataFrame) -> Figure:
     figure = new_figure(5.2, 5.2)
     axes, angles, width = _compass(figure), np.radians(terrain.direction), 2 * np.pi / SECTORS
-    for roughness, reach in (
-        (terrain.far_roughness_m, FULL_FETCH / 1000),
-        (terrain.roughness_m, terrain.fetch_km),
-    ):
+    for roughness, reach in ((terrain.far_roughness_m, FULL_FETCH / 1000), (terrain.roughness_m, terrain.fetch_km)):
         colours = np.where(
             roughness > 0, np.array(_ROUGHNESS_COLOURS)[np.digitize(roughness, _ROUGHNESS_EDGES)], _WATER
         )
@@ -91,9 +86,7 @@ def plot_governing(governing: pd.DataFrame, events: pd.DataFrame, tracks: Catalo
         ("heading", "Heading (degrees from north)"),
     ):
         panels[column].hist(
-            (governing.heading + 180) % 360 - 180 if column == "heading" else governing[column],
-            14,
-            color="tab:orange",
+            (governing.heading + 180) % 360 - 180 if column == "heading" else governing[column], 14, color="tab:orange"
         )
         panels[column].set_xlabel(label, fontsize="small")
         panels[column].tick_params(labelsize="small")
@@ -107,15 +100,11 @@ def plot_histories(histories: pd.DataFrame, by: str, wind: str) -> Figure:
     speeds, directions = figure.subplots(2, 1, sharex=True, height_ratios=[2, 1])
     for _, (name, rows) in zip(range(_MOST_HISTORIES), histories.groupby(by, sort=False), strict=False):
         time = (rows.time - rows.time[rows.wind_speed.idxmax()]) / pd.Timedelta(hours=1) if by == "storm" else rows.time
-        label = (
-            f"{rows.lat.iloc[0]:g}, {rows.lon.iloc[0]:g}"
-            if by == "site" and str(name).isdigit()
-            else literal(str(name))
-        )
+        label = site_label(str(name), rows.lat.iloc[0], rows.lon.iloc[0]) if by == "site" else literal(str(name))
         speeds.plot(time, rows.wind_speed, label=label)
         directions.plot(time, rows.direction, ".", markersize=2)
     speeds.set(ylim=(0, None), ylabel="Speed")
-    speeds.set_title(wind.replace("$", r"\$"), fontsize="medium")
+    speeds.set_title(plain(wind), fontsize="medium")
     directions.set(ylim=(0, 360), ylabel="From", xlabel="Hours from the peak" if by == "storm" else "Time (UTC)")
     directions.set_yticks([0, 90, 180, 270, 360], list("NESWN"))
     if by == "storm":

@@ -118,10 +118,7 @@ def site_results(curves: pd.DataFrame, study: SiteStudy | None, rain: pd.DataFra
         )
     sites, sections = curves[["site", "lat", "lon"]].drop_duplicates(), []
     for number, (_, site) in enumerate(sites[:MOST_REPORTED_SITES].iterrows(), start=1):
-        parts = [
-            tag("h2", _title(site)),
-            *_curve_section(rows_of_site(curves, site).drop_duplicates("return_period")),
-        ]
+        parts = [tag("h2", _title(site)), *_curve_section(rows_of_site(curves, site).drop_duplicates("return_period"))]
         if study:
             figures = _study_figures(study, site)
             parts += _study_section(study, site, figures)

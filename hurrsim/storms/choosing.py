@@ -1,13 +1,20 @@
 """Finding one storm by its id, or by its name and year."""
 
+import dataclasses
 import re
+from typing import TypeAlias
 
 import numpy as np
 
 from hurrsim.catalog.record import Catalog, joined
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.errors import InputError, suggestion
+from hurrsim.formats.track_files import HISTORICAL
+from hurrsim.model.coefficients import DEFAULT_SET, SetLike
+from hurrsim.storms.opening import TracksLike, open_storms
+from hurrsim.storms.simulation import simulated_source
 
+StormLike: TypeAlias = str | Catalog
 _MOST_LISTED = 12
 
 
@@ -45,3 +52,46 @@ def find_storm(storms: Catalog | StormSource, text: str) -> Catalog:
         found.append(block.select(_matches(block, text)))
         names.update(np.strings.upper(np.unique(block.name)).tolist())
     return _only(joined(found, storms.first_year, storms.years), text, storms, names)
+
+
+def simulated_id(storm: str) -> re.Match[str] | None:
+    """Its group is the year."""
+    return re.fullmatch(r"S(\d{8})-\d{3}", storm.strip().upper())
+
+
+def _simulated_storm(storm_id: str, year: int, seed: int, coefficients: SetLike) -> Catalog:
+    """A longer run begins with a shorter one, so the last block of a run to that year holds it."""
+    source = simulated_source(max(year, 1), seed, coefficients)
+    block = source.block(source.blocks - 1)
+    if storm_id not in block.storm_id:
+        count = np.count_nonzero(block.year == year)
+        raise InputError(f"there is no storm {storm_id}: with this seed and set, the year {year} has {count}")
+    return find_storm(block, storm_id)
+
+
+def read_storm(
+    storm: str | None = None,
+    tracks: TracksLike | None = None,
+    *,
+    seed: int | None = None,
+    coefficients: SetLike | None = None,
+) -> Catalog:
+    """One storm, as a catalog.
+
+    Args:
+        storm: an id like "AL122005", or a name and a year like "Katrina 2005". It may be left out if the tracks
+            hold only one.
+        tracks: where to look; by default, in the bundled history. A synthetic id like "S00000123-004" is then
+            simulated, with `seed` and `coefficients`.
+    """
+    if tracks is None and (parts := simulated_id(storm or "")):
+        return _simulated_storm(parts[0], int(parts[1]), seed or 0, coefficients or DEFAULT_SET)
+    with open_storms(HISTORICAL if tracks is None else tracks, None, seed, coefficients) as source:
+        found = find_storm(source, storm) if storm else source.block(0)
+    if len(found) != 1:
+        raise InputError("say which storm is meant, by an id like AL122005 or a name and a year")
+    return dataclasses.replace(found, provenance=source.provenance)
+
+
+def as_storm(storm: StormLike) -> Catalog:
+    return read_storm(tracks=storm) if isinstance(storm, Catalog) else read_storm(storm)

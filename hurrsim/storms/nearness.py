@@ -1,9 +1,11 @@
 """Which parts of which storms may come near some sites."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from hurrsim.catalog.record import Catalog
 from hurrsim.core.geodesy import EARTH_RADIUS
 
 _BULGE_DEG = 0.6  # a great circle of a few hours leaves the box of its ends by less than this
@@ -32,3 +34,12 @@ def near_fixes(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) 
     following[last] = outside[last]
     near = np.flatnonzero(outside & following == 0)
     return near, np.searchsorted(offsets, near, side="right") - 1
+
+
+def near_storms(catalog: Catalog, box: Box) -> Catalog:
+    return catalog.select(np.unique(near_fixes(catalog.lat, catalog.lon, catalog.offsets, box)[1]))
+
+
+def enclosing(boxes: Iterable[Box]) -> Box:
+    south, north, west, east = zip(*boxes, strict=True)
+    return Box(min(south), max(north), min(west), max(east))

@@ -39,7 +39,11 @@ def read_tracks(path: PathLike, *, coefficients: SetLike = DEFAULT_SET, skip_bad
     return dataclasses.replace(catalog, provenance={**catalog.provenance, **set_provenance(chosen)})
 
 
-def read_record(tracks: TracksLike, skip_bad_rows: bool = False) -> Catalog:
+def as_catalog(tracks: TracksLike, coefficients: SetLike | None = None) -> Catalog:
+    return tracks if isinstance(tracks, Catalog) else read_tracks(tracks, coefficients=coefficients or DEFAULT_SET)
+
+
+def read_as_recorded(tracks: TracksLike, skip_bad_rows: bool = False) -> Catalog:
     """Only what the source itself holds, with NaN for the rest."""
     if isinstance(tracks, Catalog):
         return as_recorded(tracks)

@@ -10,12 +10,12 @@ import shapely
 from hurrsim.catalog.categories import CATEGORY_WINDS
 from hurrsim.catalog.record import POSSIBLE, Catalog, check_years, storm_of_fix
 from hurrsim.catalog.source import StormSource
-from hurrsim.core.errors import InputError, require_between, require_whole
+from hurrsim.core.errors import InputError, require_between, require_span, require_whole
 from hurrsim.core.files import PathLike
 from hurrsim.core.geodesy import destination
+from hurrsim.formats.regions import region_area
 from hurrsim.formats.sites import as_sites
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.terrain.regions import region_area
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +38,7 @@ class Selection:
 
     def __post_init__(self) -> None:
         if self.years is not None:
-            if np.shape(self.years) != (2,):
-                raise InputError(f"the years are the first and the last, like (1980, 2020), not {self.years!r}")
-            for year in self.years:
-                require_whole("a year", year, 0, 10**9)
+            require_span(self.years)
         if self.near is not None:
             if np.shape(self.near) != (3,):
                 raise InputError(f"near is a latitude, a longitude and a distance in km, not {self.near!r}")

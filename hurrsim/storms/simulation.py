@@ -5,7 +5,6 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from hurrsim.catalog import packing
 from hurrsim.catalog.file import Layout, stored_form, write_blocks
@@ -18,7 +17,7 @@ from hurrsim.core.randomness import LARGEST_SEED
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
 from hurrsim.model.schema import Model
-from hurrsim.storms.nearness import Box, box_around, near_fixes
+from hurrsim.storms.nearness import Box, near_fixes
 from hurrsim.terrain.land import over_land
 from hurrsim.tracks.engine import Engine, build_engine
 from hurrsim.tracks.kernel import Fixes, Tracks, simulate_tracks
@@ -89,16 +88,15 @@ def set_provenance(coefficients: CoefficientSet) -> dict[str, str]:
 
 @dataclasses.dataclass(frozen=True)
 class SimulatedSource(StormSource):
-    """A source whose blocks any machine can make for itself. `block` also takes a box, as in `near_sites`."""
+    """A source whose blocks any machine can make for itself. `block` also takes a box, as in `near_box`."""
 
     block: Callable[..., Catalog]
 
 
-def near_sites(source: StormSource, sites: pd.DataFrame, radius_km: float) -> StormSource:
-    """A source that may lack storms which reach no site. Simulating need not give those a size or a wind."""
+def near_box(source: StormSource, box: Box) -> StormSource:
+    """A source that may lack storms which stay outside a box. Simulating need not give those a size or a wind."""
     if not isinstance(source, SimulatedSource):
         return source
-    box = box_around(sites.lat.to_numpy(), sites.lon.to_numpy(), 1000 * radius_km)
     return dataclasses.replace(source, block=functools.partial(source.block, box=box))
 
 
@@ -138,8 +136,8 @@ def simulate(
 
 
 def simulate_to_file(
-    path: PathLike,
     years: int,
+    path: PathLike,
     *,
     seed: int = 0,
     coefficients: SetLike = DEFAULT_SET,

@@ -11,15 +11,7 @@ from hurrsim.core.bundled import bundled
 from hurrsim.core.compiling import compiled, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.terrain import land
-from hurrsim.terrain.exposure import (
-    FULL_FETCH,
-    NARROWEST_SURFACE,
-    RAYS,
-    SAMPLE_SPACING,
-    SECTORS,
-    Exposure,
-    open_sea,
-)
+from hurrsim.terrain.exposure import FULL_FETCH, NARROWEST_SURFACE, RAYS, SAMPLE_SPACING, SECTORS, Exposure, open_sea
 
 WATER = 0.0
 

@@ -112,15 +112,7 @@ def _starts(coefficients: CoefficientSet) -> Starts:
     table = coefficients.tables["genesis"]
     heading, weight = np.radians(table.heading_deg), table.weight.cumsum()
     east, north = table.speed * np.sin(heading), table.speed * np.cos(heading)
-    columns = (
-        weight / weight.iloc[-1],
-        table.day_of_year - 1,
-        table.lat,
-        table.lon,
-        east,
-        north,
-        table.deficit_hpa,
-    )
+    columns = (weight / weight.iloc[-1], table.day_of_year - 1, table.lat, table.lon, east, north, table.deficit_hpa)
     return Starts(*(np.array(column, float) for column in columns))
 
 

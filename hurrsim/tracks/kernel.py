@@ -14,17 +14,7 @@ from hurrsim.tracks.fields import Place, evaluate, locate, sea_temperature
 from hurrsim.tracks.genesis import draw_start, first_at_least
 from hurrsim.tracks.intensity import deficit_at_sea, deficit_inland
 from hurrsim.tracks.motion import next_velocity
-from hurrsim.tracks.state import (
-    FILLING_HOURS,
-    STEP_HOURS,
-    Clock,
-    Depth,
-    Motion,
-    deepened,
-    first_depth,
-    moved,
-    ticked,
-)
+from hurrsim.tracks.state import FILLING_HOURS, STEP_HOURS, Clock, Depth, Motion, deepened, first_depth, moved, ticked
 
 HOURS_PER_YEAR = 8760
 _ALL_HOURS = (1 << STEP_HOURS) - 1

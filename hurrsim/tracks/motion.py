@@ -48,10 +48,7 @@ def next_velocity(
     if step == 0:
         east, north = motion.east, motion.north
     elif rules.moves_by_velocity:
-        mean_terms, spread_terms = (
-            terms.velocity_terms(motion, depth, clock),
-            terms.velocity_spread_terms(motion),
-        )
+        mean_terms, spread_terms = (terms.velocity_terms(motion, depth, clock), terms.velocity_spread_terms(motion))
         east = drawn(equations.velocity_east, place, mean_terms, spread_terms, first)
         north = drawn(equations.velocity_north, place, mean_terms, spread_terms, second)
     else:

@@ -148,10 +148,8 @@ def _autoregress(
     """On from each storm's first values, which are given."""
     for storm, stream in enumerate(tracks.stream):
         first, step = tracks.offsets[storm], 0
-        radii, bs = (
-            (np.float64(radius[first]), np.float64(radius[first])),
-            (np.float64(holland_b[first]), np.float64(holland_b[first])),
-        )
+        radii = (np.float64(radius[first]), np.float64(radius[first]))
+        bs = (np.float64(holland_b[first]), np.float64(holland_b[first]))
         for fix in range(first + 1, tracks.offsets[storm + 1]):
             if tracks.fixes.hour[fix] % STEP_HOURS == 0:
                 depth, lat, step = np.float64(deficit[fix]), np.float64(tracks.fixes.lat[fix]), step + 1

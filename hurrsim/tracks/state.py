@@ -118,17 +118,7 @@ def deepened(potential: Potential, depth: Depth, deficit: float, sst: float, lan
     if land_hours == 0:
         change, recovery = strength - depth.strength, _RECOVERY_KEPT * depth.recovery
         return Depth(
-            deficit,
-            strength,
-            change,
-            depth.change,
-            peak,
-            log_i,
-            depth.log_i,
-            depth.log_i_lag_1,
-            sst,
-            0.0,
-            recovery,
+            deficit, strength, change, depth.change, peak, log_i, depth.log_i, depth.log_i_lag_1, sst, 0.0, recovery
         )
     inland = depth.hours_inland
     for hour in range(STEP_HOURS):

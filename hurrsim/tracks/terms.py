@@ -96,14 +96,7 @@ def velocity_spread_terms(motion: Motion) -> Terms:
 @formula
 def relative_intensity_terms(depth: Depth, next_sst: Real) -> Terms:
     """Eq. 2.4: the next ln I."""
-    return (
-        1.0,
-        depth.log_i,
-        depth.log_i_lag_1,
-        depth.log_i_lag_2,
-        next_sst - _TYPICAL_SST,
-        next_sst - depth.sst,
-    )
+    return (1.0, depth.log_i, depth.log_i_lag_1, depth.log_i_lag_2, next_sst - _TYPICAL_SST, next_sst - depth.sst)
 
 
 @formula

@@ -25,12 +25,7 @@ class Passages(NamedTuple):
 
 @compiled
 def _pass(
-    segments: Segments,
-    pressure: np.ndarray,
-    points: np.ndarray,
-    reach: float,
-    candidates: np.ndarray,
-    found: Passages,
+    segments: Segments, pressure: np.ndarray, points: np.ndarray, reach: float, candidates: np.ndarray, found: Passages
 ) -> None:
     position, nearest = segments.position, np.full(found.pressure.shape, np.inf, np.float32)
     for fix in candidates:

@@ -7,30 +7,22 @@ import numpy as np
 import pandas as pd
 
 from hurrsim.calibration.rain_environment import fit_environment
-from hurrsim.calibration.rain_motion import (
-    NEAR_KM,
-    Counties,
-    MotionFit,
-    county_depths,
-    county_storms,
-    named_storms,
-)
+from hurrsim.calibration.rain_motion import NEAR_KM, Counties, MotionFit, county_depths, county_storms, named_storms
 from hurrsim.catalog.record import Catalog
 from hurrsim.core.errors import InputError, require_whole
 from hurrsim.core.execution import Progress, reporting
 from hurrsim.core.files import PathLike
-from hurrsim.core.geodesy import unit_vectors
+from hurrsim.core.geodesy import EARTH_RADIUS_KM, unit_vectors
 from hurrsim.formats.rain_totals import read_county_centres, read_gauge_maxima
 from hurrsim.formats.ships import read_ships
 from hurrsim.formats.track_files import HISTORICAL
 from hurrsim.model.coefficients import DEFAULT_SET
 from hurrsim.model.rain import RainCoefficients, RainLike, load_rain
-from hurrsim.rain.knots import EARTH_RADIUS_KM
 from hurrsim.rain.kraft import landfalls
 from hurrsim.rain.models import Rainmaker
 from hurrsim.rain.options import DEFAULT_MEMBERS, DEFAULT_MODEL, MODELS, RANDOM_MODELS
 from hurrsim.rain.places import Places, site_places
-from hurrsim.storms.opening import TracksLike, read_tracks
+from hurrsim.storms.opening import TracksLike, as_catalog
 from hurrsim.validation.rain_shapes import FieldPictures, compare_fields
 
 _FOLDS = ("even", "odd")
@@ -139,9 +131,9 @@ def _maxima_scores(pairs: pd.DataFrame) -> pd.DataFrame:
 def validate_rain(
     county_totals: PathLike,
     county_centres: PathLike,
-    maxima: PathLike | None = None,
     *,
-    rain: PathLike | None = None,
+    rain_maxima: PathLike | None = None,
+    rain_fields: PathLike | None = None,
     ships: PathLike | None = None,
     best_track: TracksLike = HISTORICAL,
     coefficients: RainLike = DEFAULT_SET,
@@ -152,40 +144,40 @@ def validate_rain(
 
     Args:
         county_totals, county_centres: daily rain by storm and county, and where the counties are.
-        maxima: each storm's highest gauge total, which is compared with its wettest county centre. Storms that
-            stay more than 300 km from all centres are not scored, as their gauges may be elsewhere.
-        rain: a folder of gridded rain, to compare NormRain's fields with storms left out of its library.
+        rain_maxima: each storm's highest gauge total, which is compared with its wettest county centre. Storms
+            that stay more than 300 km from all centres are not scored, as their gauges may be elsewhere.
+        rain_fields: a folder of gridded rain, to compare NormRain's fields with storms left out of its library.
         ships: a table of SHIPS predictors. The environment is then fitted again too, and the random models are
             also scored with the observed one.
         best_track: the storms.
         members: runs of each storm by the random models.
     """
     require_whole("the number of members", members, 1, 1000)
-    tracks = best_track if isinstance(best_track, Catalog) else read_tracks(best_track)
+    tracks = as_catalog(best_track)
     own, observed = load_rain(coefficients), None if ships is None else read_ships(ships)
     own = RainCoefficients(own.model, own.tables, own.library)  # the past had no warming
     counties, centres = county_storms(county_totals, county_centres, tracks), read_county_centres(county_centres)
     places, pairs = site_places(centres.lat.to_numpy(), centres.lon.to_numpy()), {}
     pairs["counties"] = counties.rows[["storm", "fips", "observed_mm"]].astype({"fips": int})
-    if maxima is not None:
-        gauges = read_gauge_maxima(maxima)
-        storms = named_storms(gauges.storm, tracks, maxima)
+    if rain_maxima is not None:
+        gauges = read_gauge_maxima(rain_maxima)
+        storms = named_storms(gauges.storm, tracks, rain_maxima)
         storms = {name: one for name, one in storms.items() if _near(one.lat, one.lon, places, NEAR_KM).any()}
         if not storms:
-            raise InputError(f"{maxima}: none of its storms comes within {NEAR_KM:g} km of a county's centre")
+            raise InputError(f"{rain_maxima}: none of its storms comes within {NEAR_KM:g} km of a county's centre")
         pairs["maxima"] = gauges[gauges.storm.isin(list(storms))].reset_index(drop=True)
-    fields, pictures = (None, None) if rain is None else compare_fields(rain, tracks, own, observed)
+    fields, pictures = (None, None) if rain_fields is None else compare_fields(rain_fields, tracks, own, observed)
     folds, scores = _held_out(own, counties, tracks, observed), list[dict[str, object]]()
     contenders = list(_contenders(folds, observed))
     for name, rainmakers in reporting(contenders, len(contenders), progress):
         runs = _county_runs(rainmakers, counties, members if rainmakers[0].model in RANDOM_MODELS else 1)
         scores += _county_scores(name, runs, counties.rows)
         pairs["counties"][name] = runs.mean(axis=0)
-        if maxima is not None:
+        if rain_maxima is not None:
             pairs["maxima"][name] = _greatest(rainmakers, storms, places, min(members, _MOST_MEMBERS_FOR_MAXIMA))
     motions = [{"scored_on": years, **dict(fold.model.motion)} for years, fold in zip(_FOLDS, folds, strict=True)]
     tables = {"counties": pd.DataFrame(scores), "motion": pd.DataFrame(motions)}
-    if maxima is not None:
+    if rain_maxima is not None:
         pairs["maxima"]["kraft"] = [_kraft(storm, places) for storm in storms.values()]
         tables["maxima"] = _maxima_scores(pairs["maxima"])
     tables["counties"].attrs = {"default_model": DEFAULT_MODEL, "library": str(own.library), "members": members}

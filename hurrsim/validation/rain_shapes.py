@@ -26,13 +26,7 @@ _FIELDS_PER_SNAPSHOT, _VOLUME_MEMBERS, _PICTURES = 10, 200, 6
 _MOST_STORMS = 20
 _WET = 0.5  # mm/h
 _PERCENTILES = (50, 90, 99)
-_STATISTICS = (
-    "extent_99_km",
-    "extent_50_km",
-    "wet_percent",
-    *(f"rate_{share}" for share in _PERCENTILES),
-    "rate_max",
-)
+_STATISTICS = ("extent_99_km", "extent_50_km", "wet_percent", *(f"rate_{share}" for share in _PERCENTILES), "rate_max")
 
 
 class FieldPictures(NamedTuple):
@@ -78,10 +72,7 @@ def _simulated_fields(
     """With the observed volume, at shares of the way from each copy's first knot to its second."""
     volume = np.full_like(knots.lat, rain_volume(snapshot.field))
     extent = simulate_extent(prepared.extents, prepared.settings.memory_hours, knots, volume)
-    storms, cells = (
-        normrain.shaped(prepared, _STILL, knots, air, volume, extent),
-        cells_around(*snapshot.storm[1:3]),
-    )
+    storms, cells = (normrain.shaped(prepared, _STILL, knots, air, volume, extent), cells_around(*snapshot.storm[1:3]))
     return [field_at(storms, knots, cells, knot, share) for knot, share in zip(knots.offsets, shares, strict=False)]
 
 
@@ -122,10 +113,8 @@ def _storm_rows(
     prepared = normrain.prepare(RainCoefficients(rain.model, rain.tables, rain.library.select(others)))
     simulated, errors = list[list[float]](), list[float]()
     for snapshot in snapshots:
-        knots, shares = (
-            _at_rest(snapshot, _FIELDS_PER_SNAPSHOT),
-            np.arange(0.5, _FIELDS_PER_SNAPSHOT) / _FIELDS_PER_SNAPSHOT,
-        )
+        knots = _at_rest(snapshot, _FIELDS_PER_SNAPSHOT)
+        shares = np.arange(0.5, _FIELDS_PER_SNAPSHOT) / _FIELDS_PER_SNAPSHOT
         air = _sheared(simulate_environment(climate, knots), rain_library.observed_shear(snapshot, ships))
         fields = _simulated_fields(snapshot, prepared, knots, air, shares)
         simulated += map(_statistics, fields)

@@ -10,7 +10,7 @@ from hurrsim.core.errors import InputError
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.model.coefficients import DEFAULT_SET, CoefficientSet, SetLike, load_coefficients
 from hurrsim.model.schema import Size, Wind
-from hurrsim.storms.opening import TracksLike, open_storms, read_record
+from hurrsim.storms.opening import TracksLike, open_storms, read_as_recorded
 from hurrsim.tracks.state import STEP_HOURS
 
 _BLOCKS = 10  # some 40,000 storms
@@ -78,7 +78,7 @@ def validate_sizes(
     tracks: TracksLike | None, radii: TracksLike, years: int | None, seed: int | None, coefficients: SetLike | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`size_comparison` for a catalog's first storms, and `thesis_counts`."""
-    record = read_record(radii)
+    record = read_as_recorded(radii)
     with open_storms(tracks, years, seed, coefficients) as source:
         catalog = joined([source.block(index) for index in range(min(source.blocks, _BLOCKS))], 1, source.years)
     return size_comparison(catalog, record, load_coefficients(coefficients or DEFAULT_SET)), thesis_counts(record)

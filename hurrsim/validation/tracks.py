@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
 from hurrsim.calibration.years import (
     COASTS_WATCHED_FROM,
@@ -20,9 +19,9 @@ from hurrsim.catalog.record import Catalog
 from hurrsim.catalog.source import in_blocks
 from hurrsim.core.errors import InputError
 from hurrsim.core.execution import Progress
-from hurrsim.extremes.empirical import poisson_band
+from hurrsim.extremes.empirical import poisson_band, poisson_interval
 from hurrsim.model.coefficients import SetLike
-from hurrsim.storms.opening import TracksLike, open_storms, read_tracks
+from hurrsim.storms.opening import TracksLike, as_catalog, open_storms
 from hurrsim.tracks.state import Real
 from hurrsim.validation.mileposts import US, mileposts
 from hurrsim.validation.tally import PRESSURES, Tally, tally
@@ -53,9 +52,8 @@ def _below(histogram: np.ndarray, pressure: int) -> np.ndarray:
 
 
 def _rate(count: np.ndarray, years: int) -> dict[str, np.ndarray]:
-    """With the exact Poisson interval."""
-    lower = np.where(count > 0, gammaincinv(np.maximum(count, 1), 0.025), 0)
-    return {"history": count / years, "lower": lower / years, "upper": gammaincinv(count + 1, 0.975) / years}
+    lower, upper = poisson_interval(count)
+    return {"history": count / years, "lower": lower / years, "upper": upper / years}
 
 
 def _mean(moments: np.ndarray) -> np.ndarray:
@@ -92,10 +90,7 @@ def _pressure_moments(histogram: np.ndarray) -> np.ndarray:
 def _milepost_table(model: Tally, history: Tally) -> pd.DataFrame:
     parts = {}
     for name, pressure in CLASSES.items():
-        rate, count = (
-            _below(model.post_pressures, pressure) / _years(model),
-            _below(history.post_pressures, pressure),
-        )
+        rate, count = (_below(model.post_pressures, pressure) / _years(model), _below(history.post_pressures, pressure))
         fewest, most = poisson_band(np.maximum(rate * _years(history), 1e-9))
         inside = (count >= fewest) & (count <= most)
         parts[f"{name} a year"] = {"model": rate, **_rate(count, _years(history)), "inside": inside}
@@ -200,7 +195,7 @@ def validate_tracks(
         The tables "scores", "mileposts", "pressures" and "season". Each has the columns model and history, and
         lower and upper for history's 95% sampling band.
     """
-    record = best_track if isinstance(best_track, Catalog) else read_tracks(best_track)
+    record = as_catalog(best_track)
     coast_years = complete_years(chosen_years(record, best_track_years), COASTS_WATCHED_FROM)
     basin_years = complete_years(coast_years, SATELLITES_FROM)
     coast, basin = _tally_of_years(record, coast_years), _tally_of_years(record, basin_years)

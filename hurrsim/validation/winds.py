@@ -12,49 +12,18 @@ from hurrsim.catalog.record import Catalog
 from hurrsim.core.errors import InputError, warn
 from hurrsim.core.execution import Progress
 from hurrsim.core.files import PathLike
-from hurrsim.core.tables import Table, read_table
-from hurrsim.core.units import KNOT, SPEED_UNITS
-from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS, latitude, longitude
-from hurrsim.formats.sites import as_sites
+from hurrsim.core.units import KNOT
+from hurrsim.formats.observed_winds import read_analysis, read_design_speeds, read_station_gusts
 from hurrsim.hazard.curves import hazard_curve
 from hurrsim.hazard.footprints import footprint
-from hurrsim.model.coefficients import DEFAULT_SET, SetLike
+from hurrsim.model.coefficients import SetLike
 from hurrsim.storms.choosing import find_storm
-from hurrsim.storms.opening import TracksLike, read_tracks
+from hurrsim.storms.opening import TracksLike, as_catalog
 from hurrsim.wind.options import WindOptions
 
 LEAST_GUST, HURRICANE_FORCE = 45 * KNOT, 64 * KNOT
 
-_PLACE = {"lat": LAT_HEADINGS, "lon": LON_HEADINGS}
-_UNITS = {"kt": "kt", "mph": "mph", "ms": "m/s", "kmh": "km/h"}
 _WELL_RECORDED = ("", "complete", "not_flagged")
-
-
-def _speed_headings(*kinds: str) -> dict[str, tuple[str, ...]]:
-    return {f"{kind}{unit}": () for kind in kinds for unit in _UNITS}
-
-
-def _speeds(table: Table, *kinds: str) -> tuple[str, np.ndarray]:
-    """The first kind of speed that the table has, in m/s; the heading's ending names the unit."""
-    for kind in kinds:
-        for ending, unit in _UNITS.items():
-            if (column := kind + ending) in table.cells:
-                speeds = table.numbers(column) * SPEED_UNITS[unit]
-                table.require(column, (speeds >= 0) & (speeds < 150), "a wind speed")
-                return kind, speeds
-    raise InputError(
-        f"{table.path}: it needs a column {' or '.join(kind + 'mph' for kind in kinds)}; or in kt, ms or kmh"
-    )
-
-
-def _places(table: Table) -> pd.DataFrame:
-    return as_sites(pd.DataFrame({"lat": table.numbers("lat", latitude), "lon": table.numbers("lon", longitude)}))[
-        ["lat", "lon"]
-    ]
-
-
-def _texts(table: Table, column: str) -> pd.Series:
-    return pd.Series(table.cells.get(column, [""] * len(table.lines)), dtype=str)
 
 
 def _compared(rows: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -66,21 +35,10 @@ def station_errors(path: PathLike, best_track: Catalog, wind: WindOptions) -> pd
 
     An airport's height, if it is not given, is taken as 10 m; other stations without one are left out.
     """
-    headings = {"storm_id": (), "station": (), "record": (), "network": (), "height_m": (), **_PLACE}
-    table = read_table(Path(path), headings | _speed_headings("peak_gust_", "gust_"), ("storm_id", "lat", "lon"))
-    network, height = _texts(table, "network").str.upper(), table.numbers("height_m", required=False)
-    rows = _places(table).assign(
-        storm=_texts(table, "storm_id"),
-        name=_texts(table, "station"),
-        observed=_speeds(table, "peak_gust_", "gust_")[1],
-    )
-    is_standard = (np.abs(height - 10) <= 1) | (np.isnan(height) & network.str.match("ASOS|METAR|$"))
-    rows = rows[
-        is_standard
-        & (network != "MARINE")
-        & _texts(table, "record").str.lower().isin(_WELL_RECORDED)
-        & (rows.observed >= LEAST_GUST - 1e-6)
-    ]
+    rows = read_station_gusts(Path(path))
+    is_standard = ((rows.height_m - 10).abs() <= 1) | (rows.height_m.isna() & rows.network.str.match("ASOS|METAR|$"))
+    is_sound = (rows.network != "MARINE") & rows.record.isin(_WELL_RECORDED) & (rows.observed >= LEAST_GUST - 1e-6)
+    rows = rows.loc[is_standard & is_sound, ["lat", "lon", "storm", "name", "observed"]]
     if len(absent := sorted(set(rows.storm) - set(best_track.storm_id))):
         warn(f"{path}: the best track lacks {len(absent)} of its storms, such as {absent[0]}; their rows are left out")
     parts = [
@@ -104,15 +62,13 @@ def _storm_in_name(path: Path) -> str:
 def analysis_errors(given: PathLike, best_track: Catalog, wind: WindOptions) -> pd.DataFrame:
     """A storm's analysed peak gusts, or else its 1-minute winds, where they reach hurricane force."""
     name, _, file = ("", "", given) if Path(given).exists() else str(given).rpartition("=")
-    kinds, path = ("gust_", "sustained_", "max_wind_"), Path(file)
-    table = read_table(path, _PLACE | _speed_headings(*kinds), ("lat", "lon"))
-    (kind, speeds), storm = _speeds(table, *kinds), find_storm(best_track, name or _storm_in_name(path))
-    rows = _places(table).assign(storm=storm.storm_id[0], observed=speeds)[speeds >= HURRICANE_FORCE]
+    path = Path(file)
+    rows, seconds = read_analysis(path)
+    storm = find_storm(best_track, name or _storm_in_name(path))
+    rows = rows[rows.observed >= HURRICANE_FORCE].assign(storm=storm.storm_id[0])
     if rows.empty:
         raise InputError(f"{path}: no point reaches hurricane force")
-    found = footprint(
-        rows[["lat", "lon"]], storm, wind=dataclasses.replace(wind, averaging_time=3 if kind == "gust_" else 60)
-    )
+    found = footprint(rows[["lat", "lon"]], storm, wind=dataclasses.replace(wind, averaging_time=seconds))
     return _compared(
         rows.assign(model=found.wind_speed.to_numpy()), f"analysis of {storm.name[0].title()} {storm.year[0]}"
     )
@@ -129,13 +85,7 @@ def design_errors(
     progress: Progress | None,
 ) -> pd.DataFrame:
     """Design gusts by place and return period, grouped by their edition and period."""
-    headings = {"return_period": (), "place": ("name", "site"), "edition": (), **_PLACE}
-    table = read_table(Path(path), headings | _speed_headings("", "gust_"), ("lat", "lon", "return_period"))
-    rows = _places(table).assign(
-        name=_texts(table, "place"),
-        return_period=table.numbers("return_period"),
-        observed=_speeds(table, "", "gust_")[1],
-    )
+    rows = read_design_speeds(Path(path))
     curves = hazard_curve(
         rows[["lat", "lon"]].drop_duplicates(),
         tracks,
@@ -148,7 +98,7 @@ def design_errors(
         progress=progress,
     )
     model = rows.merge(curves.astype({"return_period": float}), "left", ["lat", "lon", "return_period"]).wind_speed
-    labels = "design speeds " + _texts(table, "edition") + rows.return_period.map(" at {:g} years".format)
+    labels = "design speeds " + rows.pop("edition") + rows.return_period.map(" at {:g} years".format)
     return _compared(rows.assign(model=model), "").assign(against=labels.str.replace("  ", " "))
 
 
@@ -187,11 +137,7 @@ def validate_winds(
         best_track: where the storms of the stations and the analyses are found.
     """
     wind, parts = dataclasses.replace(wind or WindOptions(), units="m/s"), []
-    history = (
-        best_track
-        if isinstance(best_track, Catalog)
-        else read_tracks(best_track, coefficients=coefficients or DEFAULT_SET)
-    )
+    history = as_catalog(best_track, coefficients)
     if stations is not None:
         parts.append(station_errors(stations, history, wind))
     parts += [analysis_errors(analysis, history, wind) for analysis in analyses]

@@ -47,11 +47,9 @@ def _ceilings(path: Path, step: int, tiles: Tiles, tile: int, reach: float) -> t
     size, holland_b = load_wide(path.log2_size, step), load_wide(path.holland_b, step)
     within = size - quick_log2(nearest)
     _, profile = fast_chain.pressure_profile(maximum(minimum(within, 0.0), size - quick_log2(farthest)), holland_b)
-    right_x, right_y, right_z = (
-        load_wide(path.right_x, step),
-        load_wide(path.right_y, step),
-        load_wide(path.right_z, step),
-    )
+    right_x = load_wide(path.right_x, step)
+    right_y = load_wide(path.right_y, step)
+    right_z = load_wide(path.right_z, step)
     speed = sqrt(right_x * right_x + right_y * right_y + right_z * right_z)
     rightward = (x * right_x + y * right_y + z * right_z) * EARTH_RADIUS + speed * spread_of_sites
     motion = minimum(

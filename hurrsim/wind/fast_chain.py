@@ -12,13 +12,7 @@ from hurrsim.core.compiling import inlined
 from hurrsim.core.lane_math import LN2, LOG2_E, arctan, clip, quick_exp2, quick_log2
 from hurrsim.core.lanes import Lanes, absolute, maximum, minimum, sqrt, where
 from hurrsim.terrain.exposure import FULL_FETCH
-from hurrsim.wind.boundary_layer import (
-    HIGHEST_LAYER,
-    JET_STRENGTH,
-    KARMAN,
-    LOWEST_LAYER,
-    PROFILE_TOP,
-)
+from hurrsim.wind.boundary_layer import HIGHEST_LAYER, JET_STRENGTH, KARMAN, LOWEST_LAYER, PROFILE_TOP
 from hurrsim.wind.chain import Chain
 from hurrsim.wind.fetch import (
     FETCH_ORIGIN,
@@ -33,10 +27,7 @@ from hurrsim.wind.gradient import WIND_AT_1000_M, WIND_AT_3000_M
 
 # Table 3.1 as a line through the origin whose slope changes at each row.
 _SLOPES = np.concatenate(
-    [
-        np.diff((0.0, *WIND_AT_1000_M)) / np.diff((0.0, *WIND_AT_3000_M)),
-        [WIND_AT_1000_M[-1] / WIND_AT_3000_M[-1]],
-    ]
+    [np.diff((0.0, *WIND_AT_1000_M)) / np.diff((0.0, *WIND_AT_3000_M)), [WIND_AT_1000_M[-1] / WIND_AT_3000_M[-1]]]
 )
 _FIRST_SLOPE, _BENDS = float(_SLOPES[0]), tuple(np.diff(_SLOPES).tolist())
 
@@ -100,12 +91,7 @@ def pressure_profile(log2_nearness: Lanes, holland_b: Lanes) -> tuple[Lanes, Lan
 
 @inlined
 def gradient_wind(
-    pressure_term: Lanes,
-    log_slope: Lanes,
-    motion: Lanes,
-    radius: Lanes,
-    inverse_radius: Lanes,
-    coriolis: Lanes,
+    pressure_term: Lanes, log_slope: Lanes, motion: Lanes, radius: Lanes, inverse_radius: Lanes, coriolis: Lanes
 ) -> tuple[Lanes, Lanes]:
     """`gradient.gradient_wind` and the square of `inertial_stability`. `log_slope` is B (q - 1)."""
     half_motion = 0.5 * motion - (0.5 * coriolis) * radius
@@ -162,11 +148,7 @@ def land_layer(
         friction = clip((drive + jet / (angle * angle)) * inverse_top, least, most)
     # The jet term at any height follows from its value at the top.
     logarithm = folded.log_height - log_roughness
-    return (
-        (friction * logarithm - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN),
-        friction,
-        logarithm,
-    )
+    return ((friction * logarithm - (friction * log_top - drive) * folded.land_jet) * (1 / KARMAN), friction, logarithm)
 
 
 @inlined

@@ -51,6 +51,9 @@ class Peaks(NamedTuple):
     fix: np.ndarray
     share: np.ndarray
 
+    def take(self, chosen: np.ndarray | slice) -> "Peaks":
+        return Peaks(*(column[chosen] for column in self))
+
 
 class _Scratch(NamedTuple):
     """`window_*` say whose each window of `instants` is. The rest are by a site's place in its tile."""
@@ -197,20 +200,13 @@ def _find_peaks(
             site, speed = tiles.members[start + place], scratch.best[place]
             if speed > floors[row, site]:
                 _record(
-                    peaks,
-                    found,
-                    survey.sites,
-                    site,
-                    speed,
-                    path,
-                    scratch.best_step[place],
-                    segments.offsets[storm],
+                    peaks, found, survey.sites, site, speed, path, scratch.best_step[place], segments.offsets[storm]
                 )
                 found += 1
     return visit, found
 
 
-def _empty_peaks(count: int) -> Peaks:
+def empty_peaks(count: int = 0) -> Peaks:
     return Peaks(*(np.empty(count, dtype) for dtype in ("i4", "f4", "f4", "f4", "i4", "f4")))
 
 
@@ -220,9 +216,9 @@ def peaks_of_visits(
     """Batches of the peaks that are above `floors[rows[storm], site]`. `steps` is that of `most_steps`."""
     scratch, visit = _empty_scratch(steps), 0
     while visit < len(visits.fix):
-        peaks = _empty_peaks(_PEAKS_PER_BATCH)
+        peaks = empty_peaks(_PEAKS_PER_BATCH)
         visit, found = _find_peaks(survey, segments, visits, floors, rows, scratch, peaks, visit)
-        yield Peaks(*(column[:found] for column in peaks))
+        yield peaks.take(slice(found))
 
 
 def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndarray) -> Iterator[Peaks]:
@@ -231,10 +227,8 @@ def find_peaks(survey: Survey, segments: Segments, tiles: range, floors: np.ndar
     With a floor of -1 a site gets every storm in reach. Other threads may raise floors meanwhile.
     """
     if len(segments.storm):
-        visits, rows = (
-            find_visits(segments, survey.tiles, tiles, survey.chain),
-            np.zeros(len(segments.offsets), np.int32),
-        )
+        visits = find_visits(segments, survey.tiles, tiles, survey.chain)
+        rows = np.zeros(len(segments.offsets), np.int32)
         yield from peaks_of_visits(survey, segments, visits, floors[None], rows, most_steps(segments, survey.chain))
 
 
@@ -276,9 +270,9 @@ def follow_winds(survey: Survey, segments: Segments, tiles: range) -> Iterator[P
     for tile in tiles if steps else ():
         fixes, visit = find_visits(segments, survey.tiles, range(tile, tile + 1), survey.chain).fix, 0
         while visit < len(fixes):
-            found = _empty_peaks(_PEAKS_PER_BATCH + SITES_PER_TILE * steps)
+            found = empty_peaks(_PEAKS_PER_BATCH + SITES_PER_TILE * steps)
             visit, count = _follow(survey, segments, tile, fixes, scratch, instants, found, visit)
-            yield Peaks(*(column[:count] for column in found))
+            yield found.take(slice(count))
 
 
 def peak_directions(survey: Survey, peaks: Peaks) -> np.ndarray:

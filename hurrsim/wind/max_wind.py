@@ -15,7 +15,7 @@ from hurrsim.model.schema import Wind
 from hurrsim.terrain.land import over_land
 from hurrsim.wind import fast_chain
 from hurrsim.wind.chain import make_chain
-from hurrsim.wind.options import OPEN_TERRAIN_ROUGHNESS, WindOptions
+from hurrsim.wind.options import OPEN_TERRAIN_ROUGHNESS, SUSTAINED_WIND
 from hurrsim.wind.segments import forward_speed_of
 from hurrsim.wind.surface import Instants, empty_instants, evaluate_instants
 
@@ -50,10 +50,8 @@ def _highest(
         count = min(_CHUNK, len(winds) - start)
         for share in shares:
             for at in range(0, count, WIDE):
-                radius, holland_b = (
-                    share * load_wide(points.radius, start + at),
-                    load_wide(points.holland_b, start + at),
-                )
+                radius = share * load_wide(points.radius, start + at)
+                holland_b = load_wide(points.holland_b, start + at)
                 inverse, coriolis = 1.0 / radius, load_wide(points.coriolis, start + at)
                 scale = load_wide(points.deficit, start + at) * holland_b * (1.0 / air_density)
                 ratio, profile = fast_chain.pressure_profile(
@@ -85,7 +83,7 @@ def sustained_wind(points: Points, coefficients: Wind, highest: bool = False) ->
     padded[:, count:] = 1
     for row, field in zip(padded, points._replace(deficit=np.maximum(points.deficit, 0)), strict=True):
         row[:count].reshape(shape)[...] = field
-    folded = fast_chain.fold(make_chain(WindOptions(averaging_time=60), coefficients), OPEN_TERRAIN_ROUGHNESS)
+    folded = fast_chain.fold(make_chain(SUSTAINED_WIND, coefficients), OPEN_TERRAIN_ROUGHNESS)
     instants, winds = empty_instants(_CHUNK), np.zeros(count, np.float32)
     instants.log_roughness[:] = math.log(OPEN_TERRAIN_ROUGHNESS)
     _highest(

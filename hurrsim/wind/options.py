@@ -81,3 +81,7 @@ class WindOptions:
         method = ", WMO gust factors" if self.gust == "wmo" else ""
         surface = terrain or f"roughness {self.land_roughness:g} m"
         return f"{kind} in {self.units} at {self.height:g} m, {surface}{method}"
+
+
+SUSTAINED_WIND = WindOptions(averaging_time=60.0)
+"""That of best tracks, and of CLIMADA's damage functions."""

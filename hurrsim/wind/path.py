@@ -8,18 +8,7 @@ import numpy as np
 from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.lane_math import log2
-from hurrsim.core.lanes import (
-    WIDE,
-    WIDTH,
-    Lanes,
-    Mask,
-    counting_from,
-    load,
-    maximum,
-    spread_wide,
-    store,
-    unset_before,
-)
+from hurrsim.core.lanes import WIDE, WIDTH, Lanes, Mask, counting_from, load, maximum, spread_wide, store, unset_before
 from hurrsim.wind.chain import Chain
 from hurrsim.wind.segments import Segments
 from hurrsim.wind.tiles import Tiles
@@ -126,11 +115,7 @@ def _add_segment(path: Path, count: int, segments: Segments, fix: int, chain: Ch
     parts = math.ceil(seconds / chain.step)
     steps = parts + (fix < to_fix == last)
     x, y, z = segments.position[0, fix], segments.position[1, fix], segments.position[2, fix]
-    dx, dy, dz = (
-        segments.position[0, to_fix] - x,
-        segments.position[1, to_fix] - y,
-        segments.position[2, to_fix] - z,
-    )
+    dx, dy, dz = (segments.position[0, to_fix] - x, segments.position[1, to_fix] - y, segments.position[2, to_fix] - z)
     sag = 4.0 * segments.half_chord[fix] ** 2 / 6.0
     pace = EARTH_RADIUS / seconds * (1.0 + sag)
     for done in range(0, steps, WIDTH):

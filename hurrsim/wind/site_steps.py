@@ -115,15 +115,7 @@ def _by_direction(table: np.ndarray, site: int, sector: Lanes, share: Lanes) -> 
 
 @inlined
 def enqueue(
-    instants: Instants,
-    at: int,
-    aloft: Aloft,
-    row: int,
-    path: Path,
-    step: int,
-    sites: Sites,
-    site: int,
-    chain: Chain,
+    instants: Instants, at: int, aloft: Aloft, row: int, path: Path, step: int, sites: Sites, site: int, chain: Chain
 ) -> None:
     """Copy the window that starts at a step, with the surfaces upwind at each of its instants."""
     store(instants.gradient, at, load(aloft.gradient, row + step))

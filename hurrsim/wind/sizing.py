@@ -47,10 +47,7 @@ class Sizes(NamedTuple):
 def _headings(catalog: Catalog) -> np.ndarray:
     """In radians, from the fix before to the one after."""
     fix, storm = np.arange(len(catalog.lat)), storm_of_fix(catalog)
-    before, after = (
-        np.maximum(fix - 1, catalog.offsets[storm]),
-        np.minimum(fix + 1, catalog.offsets[storm + 1] - 1),
-    )
+    before, after = (np.maximum(fix - 1, catalog.offsets[storm]), np.minimum(fix + 1, catalog.offsets[storm + 1] - 1))
     east = (catalog.lon[after] - catalog.lon[before]) * np.cos(np.radians(catalog.lat))
     return np.arctan2(east, catalog.lat[after] - catalog.lat[before])
 
@@ -130,8 +127,7 @@ def fit_sizes(evidence: Evidence, coefficients: Wind) -> Sizes:
     for _ in range(_ROUNDS):
         slopes = (
             np.stack(
-                [_residuals(evidence, logs + nudge, coefficients) - residuals for nudge in _NUDGE * np.eye(2)],
-                axis=1,
+                [_residuals(evidence, logs + nudge, coefficients) - residuals for nudge in _NUDGE * np.eye(2)], axis=1
             )
             / _NUDGE
         )

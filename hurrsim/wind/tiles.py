@@ -26,6 +26,7 @@ class Sites(NamedTuple):
     north: np.ndarray
     coriolis: np.ndarray
     lat: np.ndarray
+    lon: np.ndarray
     on_land: np.ndarray
     varies: np.ndarray
     log_roughness: np.ndarray
@@ -56,6 +57,7 @@ def place_sites(exposure: Exposure) -> Sites:
         north,
         coriolis=(2 * EARTH_ROTATION * np.sin(np.radians(lat))).astype(np.float32),
         lat=lat,
+        lon=lon,
         on_land=exposure.on_land,
         varies=(upwind.progress.min(axis=1) < 1) | (np.ptp(upwind.log_roughness, axis=1) > 0),
         **upwind._asdict(),

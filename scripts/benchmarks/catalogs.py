@@ -13,7 +13,7 @@ from scripts.benchmarks.timing import Row, ask_climada, command
 def measure(peer: object) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "catalog.nc")
-        storms = hurrsim.simulate_to_file(file, 100_000)
+        storms = hurrsim.simulate_to_file(100_000, file)
         one, two = (command("simulate", "--years", 100_000, "-o", file, "--workers", count) for count in (1, 2))
         yield "100,000 years", storms / one.cpu_seconds, "storms/s"
         if peer:

@@ -1,14 +1,14 @@
 """Batch fits to samples of 100 values, against SciPy on the same samples."""
 
-import time
 import warnings
-from collections.abc import Callable
+from timeit import timeit
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from hurrsim.extremes.batch import fit_samples
+from scripts.benchmarks.timing import Row, cpu_seconds
 
 # Each of the eleven with a mean and a spread like those of a coastal site's largest wind in 50 years.
 POPULATIONS = {
@@ -35,29 +35,20 @@ def scipy_fit(name: str, sample: np.ndarray) -> Any:
         return family(*(family.fit(sample) if name in ("gumbel", "gev") else family.fit(sample, floc=0)))
 
 
-def _seconds(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
-    start = clock()
-    work()
-    return clock() - start
-
-
-def measure(peer: object) -> list[tuple[str, float, str]]:
+def measure(peer: object) -> list[Row]:
     """Rates are for one core, by its own clock, unless they say otherwise."""
     random = np.random.default_rng(0)
     samples, large = (POPULATIONS["gev"].rvs(shape, random_state=random) for shape in ((_SAMPLES, 100), (500, 10_000)))
     fit_samples(samples[:1])
 
     def each_takes(name: str) -> tuple[float, float]:
-        own = _seconds(lambda: fit_samples(samples, name, workers=1))
-        scipy = _seconds(lambda: [scipy_fit(name, sample) for sample in samples[:_SAMPLES_FOR_SCIPY]])
+        own = cpu_seconds(lambda: fit_samples(samples, name, workers=1), 1)
+        scipy = cpu_seconds(lambda: [scipy_fit(name, sample) for sample in samples[:_SAMPLES_FOR_SCIPY]], 1)
         return own / _SAMPLES, scipy / _SAMPLES_FOR_SCIPY
 
     seconds = {name: each_takes(name) for name in POPULATIONS}
     rows = []
-    for what, (own, scipy) in (
-        ("GEV", seconds["gev"]),
-        ("all eleven", np.sum([*seconds.values()], axis=0).tolist()),
-    ):
+    for what, (own, scipy) in (("GEV", seconds["gev"]), ("all eleven", np.sum([*seconds.values()], axis=0).tolist())):
         rows += [
             (f"{what} on 100 values", 1 / own, "samples/s"),
             (f"{what} on 100 values, SciPy", 1 / scipy, "samples/s"),
@@ -65,10 +56,6 @@ def measure(peer: object) -> list[tuple[str, float, str]]:
         ]
     return [
         *rows,
-        (
-            "GEV on 100 values, all cores",
-            _SAMPLES / _seconds(lambda: fit_samples(samples), time.perf_counter),
-            "samples/s",
-        ),
-        ("GEV on 10,000 values", len(large) / _seconds(lambda: fit_samples(large, workers=1)), "samples/s"),
+        ("GEV on 100 values, all cores", _SAMPLES / timeit(lambda: fit_samples(samples), number=1), "samples/s"),
+        ("GEV on 10,000 values", len(large) / cpu_seconds(lambda: fit_samples(large, workers=1), 1), "samples/s"),
     ]

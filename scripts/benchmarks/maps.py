@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import hurrsim
+from hurrsim.formats.regions import EASTERN_US, region_sites
 from hurrsim.hazard.patches import split_into_patches
-from hurrsim.terrain.regions import EASTERN_US, region_sites
 from scripts.benchmarks.timing import Row, climada_wind_rate, command, site_steps
 
 _PATCHES, _COUNTED_SITES, _COUNTED_YEARS = 12, 400, 4000

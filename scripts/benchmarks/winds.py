@@ -40,7 +40,7 @@ def measure(peer: object) -> Iterator[Row]:
             "every peak, open terrain": _peaks_in_memory(catalog, WIND),
             "every peak, land cover": _peaks_in_memory(catalog, dataclasses.replace(WIND, terrain="landcover")),
             "every peak, with the survey and the file": cpu_seconds(
-                lambda: hurrsim.peak_winds_to_file(file, sites, catalog, wind=WIND, workers=1)
+                lambda: hurrsim.peak_winds_to_file(sites, catalog, file, wind=WIND, workers=1)
             ),
         }
         for what, taken in seconds.items():

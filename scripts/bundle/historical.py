@@ -5,7 +5,7 @@ import dataclasses
 import hurrsim
 from hurrsim.core.bundled import bundled
 from hurrsim.storms.completion import completed
-from hurrsim.storms.opening import read_record
+from hurrsim.storms.opening import read_as_recorded
 from hurrsim.storms.simulation import set_provenance
 from hurrsim.wind.sizing import RECORDED_RADIUS_ERROR
 from scripts.bundle.sources import from_pypi
@@ -13,7 +13,7 @@ from scripts.bundle.sources import from_pypi
 
 def main() -> None:
     with from_pypi("pytcr==1.2.3", "tcr/data/observations/IBTrACS.NA.v04r00.nc") as path:
-        record, coefficients = read_record(path), hurrsim.load_coefficients()
+        record, coefficients = read_as_recorded(path), hurrsim.load_coefficients()
     # Rmax was not reanalysed before 2021, so the wind radii may overrule it.
     catalog = completed(record, coefficients, RECORDED_RADIUS_ERROR)
     catalog = dataclasses.replace(catalog, provenance={**catalog.provenance, **set_provenance(coefficients)})

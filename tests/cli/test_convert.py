@@ -40,7 +40,7 @@ def test_sites_make_a_hazard_that_states_its_wind(cli, tmp_path, options, wind):
         ("-o a.h5 --to climada-hazard", "name them with --site"),
         ("-o a.csv --site 25,-80", "use --near"),
         ("-o a.csv --units mph", "belong to a CLIMADA hazard"),
-        ("-o a.csv --years recent", "written like 1980-2020"),
+        ("-o a.csv --years recent", "like 1980-2020"),
         ("-o a.csv --years 1990-2001", "not within the catalog's 2001-2001"),
         ("-o a.csv --near 25,-80", "LAT,LON,KM"),
         ("-o tracks.csv", "would be lost"),

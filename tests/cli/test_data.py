@@ -51,11 +51,7 @@ def server(monkeypatch, tmp_path):
 
 def test_every_bundled_file_is_listed_with_its_credit(cli, server):
     items = {item["path"]: item for item in json.loads(cli("data", "--format", "json").out)}
-    files = [
-        bundled("catalogs", "historical.nc"),
-        *bundled("landcover").iterdir(),
-        *bundled("coefficients").iterdir(),
-    ]
+    files = [bundled("catalogs", "historical.nc"), *bundled("landcover").iterdir(), *bundled("coefficients").iterdir()]
     assert set(items) == {str(path) for path in files if path.name != "README.md"}
     assert all(item["holds"] and item["credit"] for item in items.values())
     text = " ".join(cli("data").out.split())

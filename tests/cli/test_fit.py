@@ -56,7 +56,7 @@ def test_the_folder_holds_tables_plots_and_storms(cli, column):
 
 
 def test_a_site_is_fitted_on_the_history_with_its_storm_free_years(cli):
-    arguments = "--between", "1886-1997", "--prediction", 0.9, "--return-periods", 50, "--format", "json"
+    arguments = "--years", "1886-1997", "--prediction", 0.9, "--return-periods", 50, "--format", "json"
     (row,) = json.loads(cli("fit", "historical", "--site", "17.5,-88.2", *arguments).out)
     peaks = hurrsim.peak_winds((17.5, -88.2), "historical").query("1886 <= year <= 1997 and wind_speed > 0")
     maxima = peaks.groupby("year").wind_speed.max()
@@ -75,7 +75,7 @@ def test_a_site_is_fitted_on_the_history_with_its_storm_free_years(cli):
         (50 - np.geomspace(1e-3, 10, 30), (), "the gev fit by mle ends on a bound"),
         (GUSTS, ("--units", "mph"), "the wind options go with --site"),
         (GUSTS, ("--where", "station"), "COLUMN=VALUE"),
-        (GUSTS, ("--between", "1990"), "FIRST-LAST"),
+        (GUSTS, ("--years", "1990-"), "FIRST-LAST"),
         (GUSTS, ("--simulate-years", 10), "storm peaks with a rate"),
     ],
 )

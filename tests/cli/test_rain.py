@@ -38,21 +38,10 @@ def test_a_swath_and_a_map_open_in_xarray(cli):
     assert cli("rain", "--storm", "AL092017", "--grid", 1, "--model", "rcliper", "-o", "swath").status == 0
     assert xr.load_dataset("swath/rain.nc").depth_mm.max() > 200 and Path("swath/rain.png").exists()
     rows = table(
-        cli(
-            *HISTORY,
-            "--region=-82,25,-80,27",
-            "--grid",
-            1,
-            "--return-periods",
-            "5,10",
-            "-o",
-            "map",
-            "--format",
-            "csv",
-        )
+        cli(*HISTORY, "--region=-82,25,-80,27", "--grid", 1, "--return-periods", "5,10", "-o", "map", "--format", "csv")
     )
     levels = xr.load_dataset("map/rain.nc").wettest_6h_mm.sel(return_period=10)
-    assert levels.to_numpy() == pytest.approx(rows.wettest_6h_mm[1::2].to_numpy()) and Path("map/rain-10.png").exists()
+    assert levels.to_numpy() == pytest.approx(rows.wettest_6h_mm[1::2].to_numpy()) and Path("map/rain_10.png").exists()
 
 
 def test_a_catchment(cli):
@@ -71,6 +60,50 @@ def test_joint_periods_can_be_counted_from_the_events(cli):
         ((events.wind_speed >= row.wind_speed) & (events.wettest_24h_mm >= row.wettest_24h_mm)).sum() == row.storms > 0
     )
     assert row.unit == "mph" and events.equals(pd.read_csv("out/events.csv")) and Path("out/joint.png").exists()
+
+
+def test_a_simulated_storm_is_made_again_from_its_id_in_a_warmer_climate_too(cli):
+    run = (*HOUSTON, "--seed", 3, "--warming", 2, "--format", "csv")
+    event = table(cli("rain", "--events", "--years", 30, *run)).nlargest(1, "wind_speed").iloc[0]
+    assert table(cli("rain", "--storm", event.storm, "--members", 1, *run)).depth_mm[0] == event.depth_mm > 0
+    assert table(cli("footprint", "--storm", event.storm, *run)).wind_speed[0] == event.wind_speed > 0
+
+
+def test_the_report_of_hazard_has_the_rain_and_a_later_run_names_what_is_left_of_it(cli):
+    run = (*HOUSTON, "--years", 100, "--return-periods", 10)
+    assert cli("hazard", *run, "--rain", "-o", "out").err == ""
+    depth = table(cli("rain", *run, "--format", "csv")).depth_mm[0]
+    assert pd.read_csv("out/rain.csv").depth_mm[0] == pytest.approx(depth, abs=0.05)
+    assert f"<td>{depth:.0f}</td>" in Path("out/report.html").read_text()
+    assert cli("hazard", *run, "-o", "out").err.strip().endswith("not of this run: rain.csv")
+
+
+def test_a_stored_rain_map_of_format_1_opens_whole_and_is_laid_out_like_todays(cli):
+    stored = xr.load_dataset(Path(__file__).parents[1] / "stored" / "rain_map_1.nc")
+    assert cli(*HISTORY, "--region=-81,25,-80,26", "--grid", 1, "--return-periods", "5,10", "-o", "map").status == 0
+    written = xr.load_dataset("map/rain.nc")
+    assert stored.format_version == written.format_version == 1
+    assert {name: (item.dims, item.attrs) for name, item in stored.variables.items()} == {
+        name: (item.dims, item.attrs) for name, item in written.variables.items()
+    }
+    assert ((stored.lower <= stored.depth_mm) & (stored.depth_mm <= stored.upper) & (stored.lower > 0)).all()
+
+
+def test_calibrate_builds_a_library_that_rain_then_uses(cli, reference):
+    fields = reference / "rain" / "snapshots" / "AL262020_delta_imerg.nc"
+    years = "--years", "2004-2021", "--method", "rawal2019"
+    assert cli("calibrate", "historical", *years, "--rain-fields", fields, "-o", "own").status == 0
+    assert "of 1 observed storm" in cli("rain", "--storm", "AL092017", *HOUSTON, "--coefficients", "own").out
+    assert "belong to --rain-fields" in cli("calibrate", "historical", "--ships", "ships.csv", "-o", "other").err
+
+
+def test_validate_scores_rain_against_county_totals(cli, reference):
+    totals = reference / "rain" / "totals"
+    pd.read_csv(totals / "county_daily_rain_1988_2011.csv.gz")[:20000:10].to_csv("totals.csv", index=False)
+    files = "--county-totals", "totals.csv", "--county-centres", totals / "county_centers.csv.gz"
+    scores = table(cli("validate", *files, "-o", "out", "--format", "csv")).query("years == 'all'").set_index("model")
+    assert scores.ratio["normrain"] > scores.ratio["rcliper"] > 0 and Path("out/rain_counties.png").exists()
+    assert "with --county-centres" in cli("validate", *files[:2]).err
 
 
 def test_kraft_and_trap(cli):

@@ -41,6 +41,18 @@ def test_a_map_is_the_local_one(client, synthetic, simulating):
     )
 
 
+@pytest.mark.parametrize("simulating", [True, False])
+def test_rain_is_the_local_one(client, synthetic, simulating):
+    options = {"return_periods": 10, "model": "rcliper", **({"years": 600} if simulating else {"tracks": synthetic})}
+    assert hurrsim.rain_curve(SITES, scheduler=client, **options).equals(hurrsim.rain_curve(SITES, **options))
+
+
+def test_a_comparison_is_the_local_one(client):
+    arguments, options = (SITES, ["atlantic", "satellite"]), {"years": 300, "return_periods": 10}
+    remote = hurrsim.compare_hazard(*arguments, scheduler=client, **options)
+    assert remote.equals(hurrsim.compare_hazard(*arguments, **options))
+
+
 def test_hazard_is_the_local_one_even_if_a_worker_is_killed(client):
     victims = list(client.run(os.getpid).values())[:1]
 

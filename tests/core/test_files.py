@@ -21,7 +21,7 @@ WRITERS = {
     "geojson": lambda storms, **options: convert(storms, "out.geojson", **options),
     "climada tracks": lambda storms, **options: convert(storms, "out.h5", **options),
     "climada hazard": lambda storms, **options: convert(storms, "out.h5", sites=SITES, **options),
-    "winds": lambda storms, **options: hurrsim.peak_winds_to_file("out.nc", SITES, storms, **options),
+    "winds": lambda storms, **options: hurrsim.peak_winds_to_file(SITES, storms, "out.nc", **options),
 }
 
 

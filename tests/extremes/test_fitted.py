@@ -26,10 +26,7 @@ def test_the_50_year_level_is_the_quantile_that_the_sampling_calls_for(sampling,
 
 
 def test_storm_free_years_count_in_the_period():
-    with_calm, without = (
-        fit_distribution(np.r_[WINDS, np.zeros(112)], "weibull"),
-        fit_distribution(WINDS, "weibull"),
-    )
+    with_calm, without = (fit_distribution(np.r_[WINDS, np.zeros(112)], "weibull"), fit_distribution(WINDS, "weibull"))
     assert with_calm.level(100) == pytest.approx(without.level(50))
     assert with_calm.level(1.5) == 0
     assert with_calm.exceedance_probability(with_calm.level(100), 1) == pytest.approx(0.01)

@@ -31,7 +31,7 @@ def test_a_stored_winds_file_of_format_1_opens_whole():
 
 def test_a_winds_file_holds_the_table_of_peaks_in_format_1(synthetic, tmp_path):
     sites, storms = [(25.77, -80.19), (58, -104), (29.95, -90.07)], synthetic.select_years(1, 50)
-    hurrsim.peak_winds_to_file(tmp_path / "winds.nc", sites, storms)
+    hurrsim.peak_winds_to_file(sites, storms, tmp_path / "winds.nc")
     assert layout_of(tmp_path / "winds.nc") == layout_of(WINDS)
     winds, table = xr.load_dataset(tmp_path / "winds.nc"), hurrsim.peak_winds(sites, storms)
     winds = winds.isel(peak=np.argsort(winds.site_index.values, kind="stable"))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hurrsim import InputError
-from hurrsim.formats.catchments import read_catchments
+from hurrsim.formats.polygons import read_catchments
 from hurrsim.formats.rain_totals import read_county_centres, read_county_totals, read_gauge_maxima
 from hurrsim.formats.ships import read_ships
 from tests.formats.samples import saved
@@ -82,7 +82,9 @@ def test_a_table_from_a_european_spreadsheet_reads_like_the_clean_one(tmp_path, 
         (read_gauge_maxima, MAXIMA.replace("AL02", "AL01"), "line 3: an earlier row"),
         (read_catchments, BASINS[:-1], "line 1: not GeoJSON"),
         (read_catchments, "[1]", "not GeoJSON"),
-        (read_catchments, '{"type": "Point", "coordinates": [-95, 29]}', "feature 1 has no area"),
+        (read_catchments, '{"type": "Point", "coordinates": [-95, 29]}', "has no area"),
+        (read_catchments, '{"type": "Polygon"}', "feature 1 is no GeoJSON polygon: it has no 'coordinates'"),
+        (read_catchments, '{"type": "Polygon", "coordinates": [1, 2]}', "feature 1 .* rings of"),
         (read_catchments, BASINS.replace("-9", "30000"), "feature 1 .* not degrees"),
         (read_catchments, BASINS.replace("-9", "9"), "outside the North Atlantic"),
         (read_catchments, '{"type": "FeatureCollection", "features": []}', "no polygon"),

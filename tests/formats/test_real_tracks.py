@@ -11,7 +11,7 @@ from hurrsim import HurrsimWarning, InputError
 from hurrsim.catalog.record import joined
 from hurrsim.core.units import KNOT
 from hurrsim.storms.completion import as_recorded, completed
-from hurrsim.storms.opening import read_record
+from hurrsim.storms.opening import read_as_recorded
 
 ISAAC = "AL092012"
 
@@ -30,7 +30,7 @@ def excerpt(source, folder, word, head=0):
 @pytest.fixture(scope="module")
 def ibtracs(reference):
     with pytest.warns(HurrsimWarning, match="left out"):
-        return read_record(reference / "tracks" / "IBTrACS.NA.v04r00.nc")
+        return read_as_recorded(reference / "tracks" / "IBTrACS.NA.v04r00.nc")
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +39,8 @@ def isaacs(reference, best_track, ibtracs, tmp_path_factory):
     return {
         "HURDAT2": as_recorded(one(best_track, ISAAC)),
         "IBTrACS netCDF": one(ibtracs, ISAAC),
-        "IBTrACS CSV": read_record(excerpt(tracks / "ibtracs.NA.list.v04r00.csv.gz", folder, ISAAC, head=2)),
-        "ATCF": read_record(tracks / "bal092012.dat.gz"),
+        "IBTrACS CSV": read_as_recorded(excerpt(tracks / "ibtracs.NA.list.v04r00.csv.gz", folder, ISAAC, head=2)),
+        "ATCF": read_as_recorded(tracks / "bal092012.dat.gz"),
     }
 
 
@@ -97,7 +97,7 @@ def test_hurdat2_has_its_published_contents(best_track):
 
 def test_an_older_cut_of_hurdat2_warns_of_the_years_that_it_lacks(reference, best_track):
     with pytest.warns(HurrsimWarning, match="no storms in 148 of the years 1851-2016"):
-        old = read_record(reference / "tracks" / "hurdat2-1851-2016-041117-SHORT.txt.gz")
+        old = read_as_recorded(reference / "tracks" / "hurdat2-1851-2016-041117-SHORT.txt.gz")
     assert (len(old), len(old.time)) == (290, 8618)
     np.testing.assert_array_equal(one(old, ISAAC).lon, one(best_track, ISAAC).lon)
 
@@ -108,14 +108,14 @@ def test_ibtracs_has_the_storms_of_hurdat2(ibtracs, best_track):
 
 
 def test_the_bundled_history_is_ibtracs(ibtracs):
-    bundled = read_record("historical")
+    bundled = read_as_recorded("historical")
     for name in ("storm_id", "time", "lat", "lon", "central_pressure_hpa", "max_wind", "wind_radii_km"):
         np.testing.assert_array_equal(getattr(bundled, name), getattr(ibtracs, name))
 
 
 def test_both_forms_of_ibtracs_agree(reference, ibtracs):
     with pytest.warns(HurrsimWarning, match="no storms in"):
-        listed = read_record(reference / "tracks" / "ibtracs.NA.list.v04r00.sample6.csv.gz")
+        listed = read_as_recorded(reference / "tracks" / "ibtracs.NA.list.v04r00.sample6.csv.gz")
     assert listed.name.tolist() == ["ANDREW", "KATRINA", "WILMA", "ZETA", "SANDY", "OTTO"]
     same = ibtracs.select(np.isin(ibtracs.storm_id, listed.storm_id))
     for name in ("lat", "lon", "central_pressure_hpa", "max_wind", "radius_max_wind_km", "wind_radii_km"):
@@ -131,13 +131,13 @@ def test_pacific_files_are_refused(reference, name):
 
 
 def test_both_layouts_of_the_extended_best_track(reference, isaacs, tmp_path):
-    old = read_record(reference / "tracks" / "ebtrk_atlc_1988_2018.txt.gz")
+    old = read_as_recorded(reference / "tracks" / "ebtrk_atlc_1988_2018.txt.gz")
     assert (len(old), len(old.time), old.first_year, old.years) == (428, 13_430, 1988, 31)
     assert one(old, "AL312005").time[-1] > np.datetime64("2006-01-01")
     assert 0 < old.lon.max() < 20
     newer = reference / "tracks" / "EBTRK_AL_final_1851-2021_new_format_02-Sep-2022-1.txt.gz"
     deck = isaacs["ATCF"]
-    for isaac in (one(old, ISAAC), read_record(excerpt(newer, tmp_path, ISAAC))):
+    for isaac in (one(old, ISAAC), read_as_recorded(excerpt(newer, tmp_path, ISAAC))):
         synoptic = np.isin(deck.time, isaac.time)
         assert synoptic.sum() == len(isaac.time) == 48
         for name in ("lat", "lon", "central_pressure_hpa", "max_wind", "wind_radii_km"):

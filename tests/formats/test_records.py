@@ -86,11 +86,7 @@ def test_a_workbook(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "gusts.xlsx")
     record = read_wind_record(tmp_path / "gusts.xlsx")
-    assert (record.tolist(), record.index[2], record.attrs["unit"]) == (
-        GUSTS * 2,
-        pd.Timestamp("2001-01-03"),
-        "mph",
-    )
+    assert (record.tolist(), record.index[2], record.attrs["unit"]) == (GUSTS * 2, pd.Timestamp("2001-01-03"), "mph")
 
 
 def test_a_column_and_a_station_can_be_chosen(read):
@@ -182,3 +178,9 @@ def test_damage_gives_a_record_or_a_message(read, text, damage):
         assert "record.csv" in str(error)
     else:
         assert len(record) and (record >= 0).all() and np.isfinite(record).all()
+
+
+def test_a_milepost_as_nist_gives_it(reference):
+    """Its header has 999 storms at 0.51 a year, and its first two rows end in 60.53 and 72.00."""
+    record = read_wind_record(reference / "wind" / "native" / "nist_milepost_550.dat")
+    assert (len(record), record.attrs["rate"], record[:2].tolist()) == (999, 0.51, [60.53, 72.0])

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 
-import hurrsim
 from hurrsim.formats.results import write_csv, write_json
+from hurrsim.formats.sites import read_sites
 
 
 def written(write, *tables):
@@ -21,9 +21,7 @@ def test_a_name_is_never_a_formula_and_reads_back_as_it_was(tmp_path):
     cells = [row[0] for row in csv.reader(io.StringIO(text))]
     assert cells[1:] == ["'=1+1", "'+SUM(A1)", "'-cmd", "'@A1", "-5", 'Key "West", FL']
     (tmp_path / "sites.csv").write_text(text)
-    assert hurrsim.read_sites(tmp_path / "sites.csv").to_numpy().tolist() == [
-        [name, 25.123456789, -80] for name in names
-    ]
+    assert read_sites(tmp_path / "sites.csv").to_numpy().tolist() == [[name, 25.123456789, -80] for name in names]
 
 
 def test_parts_make_one_table():

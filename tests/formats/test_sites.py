@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import hurrsim
 from hurrsim import HurrsimWarning, InputError
-from hurrsim.formats.sites import as_sites, parse_site
+from hurrsim.formats.sites import as_sites, parse_site, read_sites
 from tests.formats.samples import saved
 
 CLEAN = "name,lat,lon\nCharleston,32.72,-79.89\nSan José,18.5,-76.25\n"
@@ -17,7 +16,7 @@ SITES = [["Charleston", 32.72, -79.89], ["San José", 18.5, -76.25]]
 
 
 def read(folder, content):
-    return hurrsim.read_sites(saved(folder, content, "sites.csv")).to_numpy().tolist()
+    return read_sites(saved(folder, content, "sites.csv")).to_numpy().tolist()
 
 
 @pytest.mark.parametrize(
@@ -55,7 +54,7 @@ def test_a_workbook_gives_the_sheet_with_the_sites(tmp_path):
     for row in [["Portfolio"], [], [None, "Name", "Latitude", "LONG"], *([None, *site] for site in SITES)]:
         sheet.append(row)
     book.save(tmp_path / "sites.xlsx")
-    assert hurrsim.read_sites(tmp_path / "sites.xlsx").to_numpy().tolist() == SITES
+    assert read_sites(tmp_path / "sites.xlsx").to_numpy().tolist() == SITES
     sheet["C5"] = "=C4+1"  # no program has worked it out, so it has no value
     book.copy_worksheet(sheet)
     book.save(tmp_path / "sites.xlsx")
@@ -63,7 +62,7 @@ def test_a_workbook_gives_the_sheet_with_the_sites(tmp_path):
         pytest.warns(HurrsimWarning, match="read the sheet 'Sites' and not 'Sites Copy'"),
         pytest.raises(InputError, match="line 5: lat is missing"),
     ):
-        hurrsim.read_sites(tmp_path / "sites.xlsx")
+        read_sites(tmp_path / "sites.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -108,11 +107,7 @@ def test_damage_gives_a_message_or_spares_the_other_site(tmp_path, place, length
 
 def test_sites_from_a_program():
     expected = [["1", 32.72, -79.89]]
-    for sites in [
-        (32.72, -79.89),
-        [parse_site("32.72N, 79.89W")],
-        pd.DataFrame({"Latitude": [32.72], "lon": 280.11}),
-    ]:
+    for sites in [(32.72, -79.89), [parse_site("32.72N, 79.89W")], pd.DataFrame({"Latitude": [32.72], "lon": 280.11})]:
         assert as_sites(sites).to_numpy().tolist() == expected
     for sites in [[], (32.72,), [("north", "west")], (float("nan"), -80), pd.DataFrame({"x": [1]})]:
         with pytest.raises(InputError):

@@ -46,12 +46,7 @@ def test_a_time_that_is_not_certain_is_refused(tmp_path, written):
 
 def test_rows_may_come_in_any_order(tmp_path):
     header, *rows = table().splitlines()
-    assert recorded(tmp_path, "\n".join([header, *rows[::-1]])).central_pressure_hpa.tolist() == [
-        1001,
-        984,
-        957,
-        970,
-    ]
+    assert recorded(tmp_path, "\n".join([header, *rows[::-1]])).central_pressure_hpa.tolist() == [1001, 984, 957, 970]
 
 
 def test_an_id_may_recur_in_other_years(tmp_path):

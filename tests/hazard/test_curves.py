@@ -4,6 +4,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import hurrsim
 from hurrsim.extremes import empirical
@@ -105,3 +107,13 @@ def test_compare_says_what_warming_changes_and_writes_its_plot(cli, tmp_path):
     )
     assert "-14.4% storms a year and +5.9%" in outcome.err and "atlantic+2K" in outcome.out
     assert (tmp_path / "out" / "comparison.png").stat().st_size > 10_000
+
+
+@given(peaks=st.lists(st.floats(0, 90, width=32), max_size=300), years=st.integers(20, 400))
+def test_levels_and_their_limits_never_fall_with_the_period_or_below_zero(peaks, years):
+    periods = np.geomspace(1, years - 1, 12)
+    descending = np.pad(np.sort(peaks)[::-1], (0, empirical.ranks_needed(years, 1)))
+    level, lower, upper = (values[0] for values in empirical.return_levels(descending[None], years, periods))
+    for values in (level, lower, upper):
+        assert (values[1:] >= values[:-1] - 1e-9).all()
+    assert (lower >= 0).all() and (lower <= level + 1e-9).all() and (level <= upper + 1e-9).all()

@@ -112,3 +112,12 @@ def test_all_eleven_distributions_print_their_shares(cli):
     )
     assert "9 points" in outcome.err and "will take" in outcome.err
     assert sum(line.startswith(("converged", "passes_ks")) for line in outcome.out.splitlines()) == 22
+
+
+def test_a_region_may_be_a_workbook_of_sites_and_no_export_overwrites_its_input(cli, tmp_path):
+    pd.DataFrame({"Latitude": [25.77], "LONG": [-80.19]}).to_excel(tmp_path / "sites.xlsx", index=False)
+    run = "map", "historical", "--return-periods", 10, "-o", "map.nc"
+    assert cli(*run, "--region", "sites.xlsx", "--export", "out").status == 0
+    before = (tmp_path / "out" / "map.csv").read_bytes()
+    assert "is an input of this run" in cli(*run, "--sites", "out/map.csv", "--export", "out").err
+    assert (tmp_path / "out" / "map.csv").read_bytes() == before

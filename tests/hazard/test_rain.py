@@ -12,11 +12,13 @@ from hurrsim.formats.rain_grids import rain_frames
 from hurrsim.hazard import rain_curves
 from hurrsim.hazard.rain_curves import rain_curve
 from hurrsim.hazard.rain_joint import joint_return_periods, wind_and_rain
-from hurrsim.hazard.rain_storm import kraft_rain, one_storm, part_of_life, storm_rain, trap_rain
+from hurrsim.hazard.rain_runs import box_of
+from hurrsim.hazard.rain_storm import kraft_rain, part_of_life, storm_rain, trap_rain
 from hurrsim.model.rain import load_rain
 from hurrsim.rain.models import Rainmaker, dense, every_depth
 from hurrsim.rain.options import DEPTHS
-from hurrsim.rain.places import may_reach, site_places
+from hurrsim.rain.places import site_places
+from hurrsim.storms.nearness import near_storms
 from tests.rain.storms import DEGREE_KM, blob, storm, write_grid
 
 RAIN = load_rain()
@@ -55,14 +57,14 @@ def test_normrains_mean_total_does_not_depend_on_the_step(history, minutes):
 
 
 def test_the_spacing_of_the_fixes_does_not_change_the_rain():
-    depths = [storm_rain("A", (25, -59), storm(every=hours), members=3, **RUN) for hours in (1, 12)]
+    depths = [storm_rain((25, -59), storm(every=hours), members=3, **RUN) for hours in (1, 12)]
     np.testing.assert_allclose(depths[0][list(DEPTHS)], depths[1][list(DEPTHS)], rtol=0.01)
 
 
 def test_no_storm_that_rains_on_a_site_is_screened_out(history):
     wet = totals("rcliper", history) > 0
     for number, site in enumerate(SITES):
-        near = may_reach(history, site_places(*np.transpose([site])), 700)
+        near = np.isin(history.storm_id, near_storms(history, box_of(site_places(*np.transpose([site])))).storm_id)
         assert near[wet[:, number]].all() and not near.all()
 
 
@@ -96,14 +98,15 @@ def test_a_saved_catalog_gives_the_rain_of_its_simulation(synthetic, tmp_path):
 
 def test_a_single_member_is_the_storms_event(history, events):
     row = events.nlargest(1, "depth_mm").iloc[0]
-    assert storm_rain(row.storm, (row.lat, row.lon), history, members=1, **RUN).depth_mm[0] == row.depth_mm
+    assert (
+        storm_rain((row.lat, row.lon), hurrsim.read_storm(row.storm, history), members=1, **RUN).depth_mm[0]
+        == row.depth_mm
+    )
 
 
 def test_warming_scales_the_rain():
     warm = dataclasses.replace(RAIN, warming_kelvin=2.0)
-    depths = [
-        storm_rain("A", (25, -59), storm(), model="rcliper", coefficients=rain).depth_mm[0] for rain in (RAIN, warm)
-    ]
+    depths = [storm_rain((25, -59), storm(), model="rcliper", coefficients=rain).depth_mm[0] for rain in (RAIN, warm)]
     assert depths[1] / depths[0] == pytest.approx(1.145)
 
 
@@ -112,7 +115,7 @@ def test_a_catchment_has_the_mean_total_of_its_points_and_a_gentler_wettest_hour
     lon, lat = (axis.ravel() for axis in np.meshgrid(np.arange(-60.475, -59, 0.05), np.arange(24.025, 26, 0.05)))
     inside = np.column_stack([lat, lon])[shapely.contains_xy(outline, lon, lat)]
     basin = pd.DataFrame({"lat": [25], "lon": [-59.75], "outline": [outline]})
-    mean, points = (storm_rain("A", sites, storm(), model="rcliper", **RUN) for sites in (basin, inside))
+    mean, points = (storm_rain(sites, storm(), model="rcliper", **RUN) for sites in (basin, inside))
     assert mean.depth_mm[0] == pytest.approx(points.depth_mm.mean(), rel=0.005)
     assert mean.wettest_1h_mm[0] < 0.9 * points.wettest_1h_mm.mean()
     assert mean.area_km2[0] == pytest.approx(2.5 * DEGREE_KM**2 * np.cos(np.radians(25)), rel=0.001)
@@ -128,21 +131,12 @@ def test_events_have_the_winds_of_peak_winds(history, events):
 
 
 @pytest.mark.parametrize(
-    ("order", "both", "either"),
-    [(1, [10, 50, 50, 50], [10, 10, 10, 50]), (-1, [np.inf] * 4, [5, 25 / 3, 25 / 3, 25])],
+    ("order", "both", "either"), [(1, [10, 50, 50, 50], [10, 10, 10, 50]), (-1, [np.inf] * 4, [5, 25 / 3, 25 / 3, 25])]
 )
 def test_joint_periods_of_wind_and_rain_that_rise_together_or_oppose(order, both, either):
     values = np.arange(1.0, 1001)
     events = pd.DataFrame(
-        {
-            "storm": values,
-            "year": 1,
-            "site": "a",
-            "lat": 0,
-            "lon": 0,
-            "wind_speed": values,
-            "depth_mm": values[::order],
-        }
+        {"storm": values, "year": 1, "site": "a", "lat": 0, "lon": 0, "wind_speed": values, "depth_mm": values[::order]}
     )
     events.attrs = {"years": 1000, "model": "rcliper"}
     joint = joint_return_periods(events, [10, 50])
@@ -155,12 +149,12 @@ def test_joint_periods_of_wind_and_rain_that_rise_together_or_oppose(order, both
 def test_trap_carries_a_field_along_the_track(tmp_path):
     field = write_grid(tmp_path / "a.nc", blob)
     sites = [(28, -60 + east / DEGREE_KM / np.cos(np.radians(28))) for east in (100, -300)]
-    depths = trap_rain("A", sites, field, storm(), hours=40).depth_mm
+    depths = trap_rain(sites, storm(), field, hours=40).depth_mm
     assert list(depths) == pytest.approx([10 * 80 * np.sqrt(2 * np.pi) / 20, 0], rel=0.02, abs=0.1)
     with pytest.raises(InputError, match="no field is within three hours"):
-        trap_rain("A", sites, field, storm(), time="2001-09-04")
+        trap_rain(sites, storm(), field, time="2001-09-04")
     with pytest.raises(InputError, match="not in the life of AL122005"):
-        trap_rain("Katrina 2005", sites, field)
+        trap_rain(sites, "Katrina 2005", field)
 
 
 def test_trap_foretells_the_next_six_hours_of_florence_better_than_rcliper(reference):
@@ -169,9 +163,9 @@ def test_trap_foretells_the_next_six_hours_of_florence_better_than_rcliper(refer
     first, observed = frames[0][0], np.trapezoid([rate for _, rate in frames], axis=0)[::4, ::4].ravel()
     sites = np.column_stack([first.lat[::4, ::4].ravel(), first.lon[::4, ::4].ravel()])
     with pytest.warns(HurrsimWarning, match="covers only"):
-        depths = trap_rain("AL062018", sites, path, time=first.time, hours=6).depth_mm
-    six_hours = part_of_life(one_storm("AL062018", None), first.time, frames[-1][0].time)
-    rings = storm_rain("AL062018", sites, six_hours, model="rcliper", **RUN).depth_mm
+        depths = trap_rain(sites, "AL062018", path, time=first.time, hours=6).depth_mm
+    six_hours = part_of_life(hurrsim.read_storm("AL062018"), first.time, frames[-1][0].time)
+    rings = storm_rain(sites, six_hours, model="rcliper", **RUN).depth_mm
     assert np.corrcoef(depths, observed)[0, 1] > np.corrcoef(rings, observed)[0, 1] > 0
     assert depths.mean() == pytest.approx(observed.mean(), rel=0.3)
 

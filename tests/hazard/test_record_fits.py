@@ -77,7 +77,7 @@ def test_storms_by_year_give_annual_maxima_with_the_calm_years():
 
 
 def test_years_can_be_chosen():
-    assert fitted(DAILY, between=(1991, 2020)).level == fitted(MAXIMA[10:]).level
+    assert fitted(DAILY, years=(1991, 2020)).level == fitted(MAXIMA[10:]).level
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_periods_beyond_the_record_are_flagged():
         ({"distribution": "gamma", "prediction": 0.9}, "prediction limits are for"),
         ({"distribution": "gamma", "interval": "profile"}, "must be one of bootstrap, delta"),
         ({"rate": 1, "record_years": 40}, "either the rate or the years"),
-        ({"between": (1990, 2000)}, "no years or dates"),
+        ({"years": (1990, 2000)}, "no years or dates"),
         ({"confidence": 95}, "confidence must be between"),
         ({"return_periods": 0.5}, "return period must be between"),
         ({"rank_by": "luck"}, "criterion to rank by"),

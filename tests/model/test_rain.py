@@ -63,9 +63,9 @@ def test_format_1_stays_readable(tmp_path):
         ("rain.toml", '"5.2a"', '"5.2g"', "equation should be"),
         ("rain.toml", "[hurrde]", "[hurrde", "line"),
         ("volume.csv", "0.6346", "0.96", "line 2: lag_1 must be less than 1"),
-        ("volume.csv", "5.2b", "5.2a", "line 3: the row 5.2a is unknown, or is there twice"),
+        ("volume.csv", "5.2b", "5.2a", "line 3: the row for equation 5.2a is there twice"),
         ("memory.csv", ",1,", ",0.5,", "symmetric"),
-        ("environment.csv", "shear_east,5,-110", "shear_east,6,-110", "line 2: the row shear_east 6"),
+        ("environment.csv", "shear_east,5,-110", "shear_east,6,-110", "line 2: the row for variable shear_east, lat 6"),
         ("shapes.csv", "\n1,", "\n999,", "shape 999 is not among"),
     ],
 )

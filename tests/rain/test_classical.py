@@ -66,8 +66,7 @@ def test_a_storm_at_rest_rains_for_exactly_its_life(hours):
 
 @pytest.mark.parametrize("model", ["rcliper", "phram", "hurrde", "normrain"])
 @pytest.mark.parametrize(
-    "changes",
-    [{"wind_kt": 0, "pressure": 1030}, {"wind_kt": 380, "pressure": 800}, {"speed_kmh": 0}, {"hours": 0}],
+    "changes", [{"wind_kt": 0, "pressure": 1030}, {"wind_kt": 380, "pressure": 800}, {"speed_kmh": 0}, {"hours": 0}]
 )
 def test_odd_storms_give_finite_depths_and_none_beyond_reach(model, changes):
     depths = total(model, storm(**changes), around([0, 30, 300, 720]))

@@ -40,10 +40,7 @@ def test_the_category_5_hurricanes_of_2005():
 
 def test_intensity_counts_inside_the_area():
     """Katrina crossed Florida as a category 1, and Rita passed south of the Keys."""
-    assert chosen("historical", years=(2005, 2005), region="FL", min_category=3).name.tolist() == [
-        "DENNIS",
-        "WILMA",
-    ]
+    assert chosen("historical", years=(2005, 2005), region="FL", min_category=3).name.tolist() == ["DENNIS", "WILMA"]
 
 
 @pytest.mark.parametrize(
@@ -64,10 +61,7 @@ def test_a_storm_is_followed_between_its_fixes(tmp_path, conditions, is_kept):
 
 
 def test_near_measures_along_the_earth(tmp_path):
-    path, km = (
-        samples.saved(tmp_path, samples.table()),
-        pyproj.Geod(ellps="WGS84").inv(-77, 24.5, -70, 23)[2] / 1000,
-    )
+    path, km = (samples.saved(tmp_path, samples.table()), pyproj.Geod(ellps="WGS84").inv(-77, 24.5, -70, 23)[2] / 1000)
     assert [len(chosen(path, near=(23, -70, km * factor))) for factor in (0.995, 1.005)] == [0, 1]
 
 

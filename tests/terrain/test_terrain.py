@@ -7,11 +7,11 @@ import rasterio
 from pyproj import Transformer
 
 from hurrsim import HurrsimWarning, InputError, WindOptions
+from hurrsim.formats.regions import region_sites
 from hurrsim.hazard.sweep import exposure_for
 from hurrsim.terrain.cover import real_terrain
 from hurrsim.terrain.exposure import COMPASS, FULL_FETCH
 from hurrsim.terrain.land import over_land
-from hurrsim.terrain.regions import region_sites
 
 EAST, WEST, SOUTH = (COMPASS.index(name) for name in "EWS")
 

@@ -43,7 +43,7 @@ def test_workers_change_nothing_and_a_longer_run_begins_with_the_shorter():
 
 
 def test_a_streamed_catalog_is_the_simulated_one(synthetic, tmp_path):
-    assert hurrsim.simulate_to_file(tmp_path / "catalog.nc", 500, seed=1) == len(synthetic)
+    assert hurrsim.simulate_to_file(500, tmp_path / "catalog.nc", seed=1) == len(synthetic)
     assert_same(hurrsim.read_tracks(tmp_path / "catalog.nc"), synthetic)
 
 

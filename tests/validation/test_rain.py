@@ -19,8 +19,8 @@ def scores(reference, tmp_path_factory):
         return validate_rain(
             folder / "county_daily_rain_1988_2011",
             totals / "county_centers.csv.gz",
-            folder / "wpc_storm_rain_maxima",
-            rain=reference / "rain" / "snapshots" / "AL262020_delta_imerg.nc",
+            rain_maxima=folder / "wpc_storm_rain_maxima",
+            rain_fields=reference / "rain" / "snapshots" / "AL262020_delta_imerg.nc",
             members=30,
         )
 
@@ -51,5 +51,5 @@ def test_fields_resemble_those_of_a_storm_left_out(scores):
 
 def test_the_figures_show_each_model_and_six_simulations(scores):
     titles = {name: [axes.get_title() for axes in figure.axes] for name, figure in plot_rain_scores(scores).items()}
-    assert [title.split()[0] for title in titles["rain-counties.png"]] == list(MODELS.values())
-    assert sum(title.startswith("Simulation") for title in titles["rain-fields.png"]) == 6
+    assert [title.split()[0] for title in titles["rain_counties.png"]] == list(MODELS.values())
+    assert sum(title.startswith("Simulation") for title in titles["rain_fields.png"]) == 6

@@ -16,16 +16,14 @@ def calibrate(
     best_track: Annotated[str, Argument(metavar="BEST_TRACK", help="HURDAT2, another track file, or 'historical'.")],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder of the new set.")],
     years: Annotated[
-        str | None,
-        Option("--years", metavar="YEARS", help="Like 1900-2025 or 1951,1957,1963-1965. [default: all]"),
+        str | None, Option("--years", metavar="YEARS", help="Like 1900-2025 or 1951,1957,1963-1965. [default: all]")
     ] = None,
     radii: Annotated[
         str | None,
         Option(metavar="FILE", help="Wind radii for Rmax and B, as in the Extended Best Track. [default: BEST_TRACK]"),
     ] = None,
     sst: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Monthly sea temperature: HadISST, COBE or ERSST. [default: bundled]"),
+        Path | None, Option(metavar="FILE", help="Monthly sea temperature: HadISST, COBE or ERSST. [default: bundled]")
     ] = None,
     method: Annotated[str, Option(metavar="atlantic|rawal2019", help="hurrsim's model or the thesis'.")] = "atlantic",
     rain_fields: options.RainFields = None,

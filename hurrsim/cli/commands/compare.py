@@ -29,6 +29,7 @@ def compare(
     output: options.Folder = None,
     style: options.Format = options.Style.table,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     wind: WindOptions = options.DEFAULT_WIND,
 ) -> None:
     """Hazard under several coefficient sets, with shared random numbers.
@@ -50,6 +51,7 @@ def compare(
             seed=seed,
             wind=wind,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
         if folder:
@@ -57,8 +59,7 @@ def compare(
             from hurrsim.report.hazard_plot import plot_comparison
 
             write_results(
-                folder,
-                {"comparison.csv": table, "comparison.png": plot_comparison(table), "run.json": table.attrs},
+                folder, {"comparison.csv": table, "comparison.png": plot_comparison(table), "run.json": table.attrs}
             )
     run = f"{table.attrs['years']:,} years of each set, seed {table.attrs['seed']}"
     caption = f"{wind}\n{run}; differences are from '{table.coefficients[0]}', and all intervals are 95%"

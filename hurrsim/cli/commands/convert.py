@@ -1,26 +1,15 @@
 """`hurrsim convert`."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from hurrsim.cli import options
 from hurrsim.cli.output import progress_bar, tell
 from hurrsim.core.errors import InputError
 from hurrsim.core.files import refuse_overwriting
-from hurrsim.wind.options import WindOptions
-
-_SUSTAINED = WindOptions(averaging_time=60.0)  # which is what CLIMADA's damage functions take
-
-
-def _chosen_years(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    if not (ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:[-\N{EN DASH}]\s*(\d{1,9})\s*)?", text)):
-        raise InputError(f"years are written like 1980-2020 or 2005, not '{text}'")
-    return int(ends[1]), int(ends[2] or ends[1])
+from hurrsim.wind.options import SUSTAINED_WIND, WindOptions
 
 
 def _chosen_circle(text: str | None) -> tuple[float, float, float] | None:
@@ -37,7 +26,7 @@ def _chosen_circle(text: str | None) -> tuple[float, float, float] | None:
 
 @options.with_wind_options
 def convert(
-    tracks: Annotated[str, Argument(metavar="TRACKS", help="A catalog, a track file or 'historical'.")],
+    tracks: options.Tracks,
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="Ending in .csv, .geojson, .nc or, for CLIMADA, .h5.")
     ],
@@ -45,10 +34,8 @@ def convert(
         str | None,
         Option(metavar="FORMAT", help="table, geojson, catalog, climada-tracks or climada-hazard. [default: by name]"),
     ] = None,
-    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Only these years, like 1980-2020.")] = None,
-    region: Annotated[
-        str | None, Option(metavar="STATE|W,S,E,N|FILE", help="Only storms whose centre enters this area.")
-    ] = None,
+    years: options.YearSpan = None,
+    region: options.Region = None,
     near: Annotated[str | None, Option(metavar="LAT,LON,KM", help="Only storms that come this near.")] = None,
     min_category: Annotated[
         int | None, Option(metavar="0-5", help="Only storms this strong, within the area if one is given.")
@@ -59,11 +46,12 @@ def convert(
     coefficients: options.Coefficients = None,
     workers: options.Workers = None,
     skip_bad_rows: options.SkipBadRows = False,
-    wind: WindOptions = _SUSTAINED,
+    wind: WindOptions = SUSTAINED_WIND,
 ) -> None:
     """Write tracks as a table, GeoJSON or a catalog, or for CLIMADA.
 
-    With sites, CLIMADA gets a hazard: each storm's peak wind at each site, as the wind options define it.
+    --region keeps the storms whose centre enters it. With sites, CLIMADA gets a hazard: each storm's peak
+    wind at each site, as the wind options define it.
 
     Example: hurrsim convert historical --region florida --min-category 3 -o majors.geojson
     """
@@ -72,11 +60,11 @@ def convert(
     from hurrsim.storms.selection import Selection
 
     to = converting.output_format(output, to, bool(site or sites))
-    if to != "climada-hazard" and wind != _SUSTAINED:
+    if to != "climada-hazard" and wind != SUSTAINED_WIND:
         raise InputError("the wind options belong to a CLIMADA hazard; tracks keep their own 1-minute wind")
     refuse_overwriting(output, track_path(tracks), sites)
     selection = Selection(
-        years=_chosen_years(years),
+        years=options.chosen_span(years),
         region=region,
         near=_chosen_circle(near),
         min_category=min_category,

@@ -35,8 +35,7 @@ def _list(context: typer.Context, style: options.Format = options.Style.table) -
 @data.command()
 def download(
     url: Annotated[
-        str | None,
-        Option("--url", metavar="URL", help="A HURDAT2 file, or a page that links them. [default: NHC's]"),
+        str | None, Option("--url", metavar="URL", help="A HURDAT2 file, or a page that links them. [default: NHC's]")
     ] = None,
 ) -> None:
     """Download NHC's current HURDAT2 into the cache, and print its path.

@@ -1,6 +1,5 @@
 """`hurrsim fit`."""
 
-import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -35,13 +34,6 @@ def _wanted_rows(conditions: list[str] | None) -> dict[str, str]:
         if "=" not in condition:
             raise InputError(f"--where is written COLUMN=VALUE, like station=Schiphol, not '{condition}'")
     return {name.strip(): value for name, _, value in (text.partition("=") for text in conditions or ())}
-
-
-def _wanted_years(text: str | None) -> tuple[int, int] | None:
-    span = re.fullmatch(r"\s*(\d{1,9})\s*[-,:]\s*(\d{1,9})\s*", text or "")
-    if text is not None and not (span and int(span[1]) <= int(span[2])):
-        raise InputError(f"--between is written FIRST-LAST, like 1900-2020, not '{text}'")
-    return (int(span[1]), int(span[2])) if span else None
 
 
 def _site_record(site: str, tracks: str, wind: WindOptions) -> "pd.Series":
@@ -88,7 +80,7 @@ def fit(
     ],
     column: Annotated[str | None, _option("NAME", "Heading or number of the column of values.")] = None,
     where: Annotated[list[str] | None, _option("COLUMN=VALUE", "Keep only these rows; may be repeated.")] = None,
-    between: Annotated[str | None, _option("FIRST-LAST", "Keep only these years.")] = None,
+    years: options.YearSpan = None,
     distribution: Annotated[str | None, _option("NAME", _DISTRIBUTIONS)] = None,
     method: Annotated[
         str | None,
@@ -137,7 +129,7 @@ def fit(
             options.chosen_periods(return_periods),
             column=column,
             where=_wanted_rows(where),
-            between=_wanted_years(between),
+            years=options.chosen_span(years),
             rate=rate,
             record_years=record_years,
             block=block,

@@ -16,15 +16,11 @@ from hurrsim.wind.options import WindOptions
 if TYPE_CHECKING:
     import pandas as pd
 
-_FILES = (
-    "hazard.csv",
-    "directions.csv",
-    "terrain.csv",
-    "governing_storms.csv",
-    "design_events.csv",
-    "fits.csv",
-    "rain.csv",
-)
+    from hurrsim.hazard.study import SiteStudy
+
+_TABLES = ("hazard", "directions", "terrain", "governing_storms", "design_events", "fits", "rain")
+_PLOTS = ("wind_rose", "terrain", "governing_storms", "design_events", "fitted_curves")
+_FILES = (*(f"{name}.csv" for name in _TABLES), *(f"{name}*.png" for name in _PLOTS), "milepost_*.dat")
 
 
 def _print_curves(curves: pd.DataFrame, style: options.Style) -> None:
@@ -43,7 +39,7 @@ def _print_curves(curves: pd.DataFrame, style: options.Style) -> None:
     )
 
 
-def _print_governing(study: hurrsim.SiteStudy, style: options.Style) -> None:
+def _print_governing(study: SiteStudy, style: options.Style) -> None:
     from hurrsim.hazard.labels import WIND_COLUMNS, describe_storms
 
     attributes = study.curves.attrs
@@ -53,7 +49,7 @@ def _print_governing(study: hurrsim.SiteStudy, style: options.Style) -> None:
     print_results([study.governing], style, caption, omitted=[*WIND_COLUMNS, "time", "year"])
 
 
-def _write_mileposts(folder: Path, study: hurrsim.SiteStudy) -> None:
+def _write_mileposts(folder: Path, study: SiteStudy) -> None:
     from hurrsim.formats.milepost_file import write_milepost
     from hurrsim.hazard.study import rows_of_site
 
@@ -113,10 +109,7 @@ def hazard(
         (ensemble is not None and tracks, "an ensemble simulates its own storms; give no tracks"),
         (best_track and ensemble is None, "--best-track belongs to --ensemble"),
         (rain and not output, "--rain adds to the report of -o DIR; for rain alone, use hurrsim rain"),
-        (
-            by_direction and deaggregate is not None and not output,
-            "to have both directions and storms, add -o DIR",
-        ),
+        (by_direction and deaggregate is not None and not output, "to have both directions and storms, add -o DIR"),
     ):
         if is_wrong:
             raise InputError(cause)
@@ -125,11 +118,12 @@ def hazard(
         "return_periods": options.chosen_periods(return_periods),
         "years": years,
         "seed": seed,
+        "coefficients": options.chosen_set(coefficients, warming, tracks),
         "workers": workers,
+        "scheduler": scheduler,
     }
-    run["coefficients"] = options.chosen_set(coefficients, warming, tracks)
-    windy = {**run, "exposure_years": exposure_years, "wind": wind, "scheduler": scheduler}
-    with output_folder(output, _FILES, tracks, sites) as folder:
+    windy = {**run, "exposure_years": exposure_years, "wind": wind}
+    with output_folder(output, _FILES, tracks, sites, best_track, wind.roughness) as folder:
         curves, study, extra = None, None, {}
         if ensemble is not None:
             with progress_bar("Ensemble") as progress:

@@ -7,7 +7,7 @@ from typer import Option
 
 import hurrsim
 from hurrsim.cli import options
-from hurrsim.cli.output import print_results, progress_bar, tell
+from hurrsim.cli.output import output_folder, print_results, progress_bar, tell
 from hurrsim.core.errors import InputError
 from hurrsim.wind.options import WindOptions
 
@@ -15,9 +15,7 @@ from hurrsim.wind.options import WindOptions
 @options.with_wind_options
 def map(
     tracks: options.TracksOrMap = None,
-    region: Annotated[
-        str | None, Option(metavar="eastern-us|STATE|W,S,E,N|FILE", help="FILE is GeoJSON or a site list.")
-    ] = None,
+    region: options.Region = None,
     sites: options.Sites = None,
     grid: Annotated[
         float | None, Option(metavar="DEG", help="[default: graded for eastern-us and states, else 0.05]")
@@ -47,7 +45,8 @@ def map(
     from hurrsim.hazard.curves import is_map
 
     if tracks and is_map(tracks):
-        if not export or region or sites or output or grid or return_periods or wind != options.DEFAULT_WIND:
+        of_a_run = region, sites, output, grid, all_distributions, return_periods, years, seed, coefficients, warming
+        if not export or any(of_a_run) or wind != options.DEFAULT_WIND:
             raise InputError(f"{tracks} is a finished map, and takes only --export DIR")
         dataset = hurrsim.read_map(tracks)
     elif bool(region) == bool(sites) or output is None:
@@ -74,7 +73,8 @@ def map(
             )
         tell(f"Wrote {dataset.sizes['site']:,} points to {output}: {wind}")
     if export:
-        hurrsim.export_map(dataset, export)
+        with output_folder(export, ("map.csv", "map.tif", "map_*.png"), sites, region, tracks) as folder:
+            hurrsim.export_map(dataset, folder or export)
         tell(f"Wrote pictures and tables to {export}")
     if "share_converged" in dataset:
         shares = 100 * dataset[["share_converged", "share_passes_ks"]].to_dataarray("percent").reset_coords(drop=True)

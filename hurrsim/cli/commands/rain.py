@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from typer import Argument, Option
+from typer import Option
 
+import hurrsim
 from hurrsim.cli import options
 from hurrsim.cli.output import output_folder, print_results, progress_bar, tell
 from hurrsim.core.errors import InputError, require_choice
@@ -19,16 +20,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DEPTHS = dict(zip(("total", "1h", "6h", "24h"), DEPTHS, strict=True))
-_FILES = ("rain.csv", "rain.png", "rain.nc", "events.csv", "joint.csv", "joint.png", "run.json")
+_FILES = ("rain.csv", "rain.png", "rain.nc", "events.csv", "joint.csv", "joint.png", "rain_*.png")
 _FOR_FILES_ONLY = {"model", "unit", "averaging_time_s", "height_m", "terrain"}
 _GRID_DEG = 0.25
 _THESIS_STORMS, _THESIS_SHAPES = 304, 6779
 
 # The options that each kind of run has a use for, beyond those that all have.
 _WHERE = {"--site", "--sites", "--catchments", "--region", "--grid"}
-_RUN = {"--seed", "--coefficients"}
+_RUN = {"--seed", "--coefficients", "--warming"}
 _USED = {
-    "a hazard curve": _WHERE | _RUN | {"--return-periods", "--years"},
+    "a hazard curve": _WHERE | _RUN | {"--return-periods", "--years", "--scheduler"},
     "--joint": _RUN | {"--site", "--sites", "--return-periods", "--years", "--joint", "a wind option"},
     "--events": _RUN | {"--site", "--sites", "--years", "--events", "a wind option"},
     "--storm": _WHERE | _RUN | {"--storm", "--members", "--ships"},
@@ -75,15 +76,13 @@ def _about(attributes: Mapping[str, Any]) -> str:
 
 
 def _curves(places: pd.DataFrame, tracks: Any, depth: str, is_map: bool, **run: Any) -> _Result:
-    from hurrsim.hazard.rain_curves import rain_curve
-
-    curves = _rounded(rain_curve(places, tracks, **run))
+    curves = _rounded(hurrsim.rain_curve(places, tracks, **run))
 
     def files(plots: Any) -> dict[str, Any]:
         if not is_map:
             return {"rain.csv": curves, "rain.png": plots.plot_rain_curves(curves, depth)}
         periods = curves.return_period.unique()
-        maps = {f"rain-{period:g}.png": plots.plot_rain_map(curves, period, depth) for period in periods}
+        maps = {f"rain_{period:g}.png": plots.plot_rain_map(curves, period, depth) for period in periods}
         return {"rain.csv": curves, **maps}
 
     bounds = f"lower and upper bound a 95% sampling interval of the {describe_depth(depth)}"
@@ -93,13 +92,11 @@ def _curves(places: pd.DataFrame, tracks: Any, depth: str, is_map: bool, **run: 
 def _joint(
     places: pd.DataFrame, tracks: Any, depth: str, only_events: bool, return_periods: Any, **run: Any
 ) -> _Result:
-    from hurrsim.hazard.rain_joint import joint_return_periods, wind_and_rain
-
-    events = wind_and_rain(places, tracks, **run)
+    events = hurrsim.wind_and_rain(places, tracks, **run)
     caption = f"{run['wind']}, and rain by {_about(events.attrs)}"
     if only_events:
         return _Result(_rounded(events), caption, lambda _: {"events.csv": _rounded(events)})
-    joint = _rounded(joint_return_periods(events, return_periods, depth=depth))
+    joint = _rounded(hurrsim.joint_return_periods(events, return_periods, depth=depth))
     return _Result(
         joint,
         f"{caption}; periods are in years, and lower and upper bound a 95% sampling interval of both_period",
@@ -111,9 +108,9 @@ def _joint(
     )
 
 
-def _swath(table: pd.DataFrame, tracks: Any, storm: str, depth: str) -> _Result:
-    from hurrsim.hazard.rain_runs import describe_model, describe_storm
-    from hurrsim.hazard.rain_storm import one_storm
+def _swath(table: pd.DataFrame, storm: hurrsim.Catalog, depth: str) -> _Result:
+    from hurrsim.hazard.labels import describe_storm
+    from hurrsim.hazard.rain_runs import describe_model
 
     table, about = _rounded(table), table.attrs
     caption = f"Rain of {describe_storm(about)} by {describe_model(about)}"
@@ -123,11 +120,7 @@ def _swath(table: pd.DataFrame, tracks: Any, storm: str, depth: str) -> _Result:
         caption += f"\nThe field of {about['start']}, carried until {about['end']}"
     elif about["model"] in RANDOM_MODELS and about["members"] > 1:
         caption += f"\nMean of {about['members']:,} runs; 90% have a {describe_depth(depth)} between lower and upper"
-    return _Result(
-        table,
-        caption,
-        lambda plots: {"rain.csv": table, "rain.png": plots.plot_swath(table, one_storm(storm, tracks), depth)},
-    )
+    return _Result(table, caption, lambda plots: {"rain.csv": table, "rain.png": plots.plot_swath(table, storm, depth)})
 
 
 def _write(folder: Path, result: _Result, is_map: bool) -> None:
@@ -159,18 +152,13 @@ def _print(result: _Result, style: options.Style, depth: str) -> None:
 
 @options.with_wind_options
 def rain(
-    tracks: Annotated[
-        str | None,
-        Argument(metavar="[TRACKS]", help="A catalog, a track file or 'historical'. Without it, storms are simulated."),
-    ] = None,
+    tracks: options.TracksOrNone = None,
     site: options.Site = None,
     sites: options.Sites = None,
     catchments: Annotated[
         Path | None, Option(metavar="FILE", help="GeoJSON polygons, for the mean depth over each.")
     ] = None,
-    region: Annotated[
-        str | None, Option(metavar="NAME|W,S,E,N|FILE", help="A map of eastern-us, a state, a box or a polygon.")
-    ] = None,
+    region: options.Region = None,
     grid: Annotated[
         float | None, Option(metavar="DEG", help=f"Of a map or a storm's swath. [default: {_GRID_DEG}]")
     ] = None,
@@ -179,12 +167,11 @@ def rain(
     ] = DEFAULT_MODEL,
     return_periods: options.Periods = None,
     depth: Annotated[
-        str,
-        Option(metavar="total|1h|6h|24h", help="The depth that is drawn, bounded in a table, or joined with wind."),
+        str, Option(metavar="total|1h|6h|24h", help="The depth that is drawn, bounded in a table, or joined with wind.")
     ] = "total",
     joint: Annotated[bool, Option("--joint", help="Joint return periods of wind and rain.")] = False,
     events: Annotated[bool, Option("--events", help="Each storm's peak wind and rain.")] = False,
-    storm: Annotated[str | None, Option(metavar="ID", help="One storm, like AL092017 or 'Harvey 2017'.")] = None,
+    storm: options.Storm = None,
     members: Annotated[int | None, Option(metavar="N", help="Random runs of that storm. [default: 100]")] = None,
     ships: Annotated[Path | None, Option(metavar="FILE", help="That storm's observed environment.")] = None,
     field: Annotated[Path | None, Option(metavar="FILE", help="For trap: the observed rain to carry along.")] = None,
@@ -193,9 +180,11 @@ def rain(
     years: options.Years = None,
     seed: options.Seed = None,
     coefficients: options.Coefficients = None,
+    warming: options.Warming = 0.0,
     output: options.Folder = None,
     style: options.Format = options.Style.table,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     skip_bad_rows: options.SkipBadRows = False,
     wind: WindOptions = options.DEFAULT_WIND,
 ) -> None:
@@ -210,53 +199,45 @@ def rain(
     given |= {"--catchments": catchments, "--region": region, "--grid": grid, "--return-periods": return_periods}
     given |= {"--members": members, "--ships": ships, "--field": field, "--time": time, "--hours": hours}
     given |= {"--years": years, "--seed": seed, "--coefficients": coefficients}
+    given |= {"--warming": warming or None, "--scheduler": scheduler}
     sets_wind = dataclasses.replace(wind, step_minutes=options.DEFAULT_WIND.step_minutes) != options.DEFAULT_WIND
     _check_combination(model, {**given, "a wind option": sets_wind})
     require_choice("--depth", depth, _DEPTHS)
-    from hurrsim.formats.catchments import read_catchments
-    from hurrsim.hazard import rain_storm
-    from hurrsim.terrain.regions import region_sites
+    from hurrsim.formats.regions import region_sites
+    from hurrsim.hazard.rain_runs import storm_for_rain
+    from hurrsim.hazard.rain_storm import swath_sites
 
-    is_map, depth, grid = (
-        region is not None or grid is not None,
-        _DEPTHS[depth],
-        _GRID_DEG if grid is None else grid,
-    )
-    storms, periods = (
-        options.chosen_tracks(tracks, coefficients, skip_bad_rows),
-        options.chosen_periods(return_periods),
-    )
+    is_map, depth = region is not None or grid is not None, _DEPTHS[depth]
+    grid, periods = _GRID_DEG if grid is None else grid, options.chosen_periods(return_periods)
+    storms = options.chosen_tracks(tracks, coefficients, skip_bad_rows)
+    if storm is None:
+        chosen, chosen_set = None, options.chosen_set(coefficients, warming, tracks)
+    else:
+        chosen_set = options.chosen_set_of_storm(storm, coefficients, warming, tracks)
+        chosen = storm_for_rain(storm, storms, seed, chosen_set)
     if catchments:
-        places = read_catchments(catchments)
+        places = hurrsim.read_catchments(catchments)
     elif region is not None:
         places = region_sites(region, grid)
-    elif is_map and storm is not None:
-        places = rain_storm.swath_sites(rain_storm.one_storm(storm, storms), grid)
+    elif is_map and chosen is not None:
+        places = swath_sites(chosen, grid)
     else:
         places = None if model == "kraft" else options.chosen_sites(site, sites)
+    extra: dict[str, Any] = {"members": members, "ships": ships, "time": time, "hours": hours, "scheduler": scheduler}
+    extra = {name: value for name, value in extra.items() if value is not None} | {"step_minutes": wind.step_minutes}
     inputs = tracks, sites, catchments, region, ships, field
     with output_folder(output, _FILES, *inputs) as folder, progress_bar("Rain") as progress:
-        run: dict[str, Any] = {
-            "model": model,
-            "seed": seed,
-            "coefficients": coefficients,
-            "workers": workers,
-            "progress": progress,
-        }
-        extra: dict[str, Any] = {"members": members, "ships": ships, "time": time, "hours": hours}
-        extra = {name: value for name, value in extra.items() if value is not None} | {
-            "step_minutes": wind.step_minutes
-        }
+        run = {"model": model, "seed": seed, "coefficients": chosen_set, "workers": workers, "progress": progress}
         if joint or events:
             result = _joint(places, storms, depth, events, periods, years=years, wind=wind, **run)
-        elif storm is None:
+        elif chosen is None:
             result = _curves(places, storms, depth, is_map, return_periods=periods, years=years, **run, **extra)
         elif model == "kraft":
-            result = _swath(rain_storm.kraft_rain(storm, storms), storms, storm, depth)
+            result = _swath(hurrsim.kraft_rain(chosen), chosen, depth)
         elif field is not None:
-            result = _swath(rain_storm.trap_rain(storm, places, field, storms, **extra), storms, storm, depth)
+            result = _swath(hurrsim.trap_rain(places, chosen, field, **extra), chosen, depth)
         else:
-            result = _swath(rain_storm.storm_rain(storm, places, storms, **run, **extra), storms, storm, depth)
+            result = _swath(hurrsim.storm_rain(places, chosen, **run, **extra), chosen, depth)
         if folder:
             _write(folder, result, is_map)
     _note_thin_library(result.table.attrs)

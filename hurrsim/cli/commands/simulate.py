@@ -27,8 +27,8 @@ def simulate(
 
     with progress_bar("Simulating") as progress:
         storms = hurrsim.simulate_to_file(
-            output,
             years,
+            output,
             seed=seed or 0,
             coefficients=options.chosen_set(coefficients, warming, None) or DEFAULT_SET,
             workers=workers,

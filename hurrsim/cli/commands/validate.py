@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import hurrsim
 from hurrsim.cli import options
@@ -18,16 +18,8 @@ if TYPE_CHECKING:
 
 _Outcome = tuple["pd.DataFrame", str, dict[str, Any]]
 
-_FILES = (
-    "scores.csv",
-    "mileposts.csv",
-    "pressures.csv",
-    "season.csv",
-    "errors.csv",
-    "counts.csv",
-    "counties.csv",
-    "maxima.csv",
-)
+_TABLES = ("scores", "mileposts", "pressures", "season", "errors", "counts", "counties", "motion", "maxima", "fields")
+_FILES = [f"{name}.csv" for name in _TABLES]
 
 
 def _tracks(storms: Any, best_track: Any, history_years: str | None, run: dict[str, Any], plots: bool) -> _Outcome:
@@ -49,10 +41,7 @@ def _winds(storms: Any, best_track: Any, given: dict[str, Any], run: dict[str, A
     from hurrsim.report.wind_validation_plots import plot_wind_errors
 
     tables = hurrsim.validate_winds(storms, best_track=best_track, **given, **run)
-    files = {
-        "errors.csv": tables["errors"],
-        **({"errors.png": plot_wind_errors(tables["errors"])} if plots else {}),
-    }
+    files = {"errors.csv": tables["errors"], **({"errors.png": plot_wind_errors(tables["errors"])} if plots else {})}
     return tables["scores"], "Errors of the model's winds, as shares of the given ones", files
 
 
@@ -60,11 +49,7 @@ def _sizes(storms: Any, radii: str, run: dict[str, Any]) -> _Outcome:
     from hurrsim.validation.sizes import validate_sizes
 
     sizes, counts = validate_sizes(storms, radii, run["years"], run["seed"], run["coefficients"])
-    return (
-        sizes,
-        "Rmax and B by central pressure; memory is the correlation over six hours",
-        {"counts.csv": counts},
-    )
+    return (sizes, "Rmax and B by central pressure; memory is the correlation over six hours", {"counts.csv": counts})
 
 
 def _rain(best_track: Any, given: dict[str, Any], run: dict[str, Any], plots: bool) -> _Outcome:
@@ -85,7 +70,7 @@ def _rain(best_track: Any, given: dict[str, Any], run: dict[str, Any], plots: bo
 
 @options.with_wind_options
 def validate(
-    catalog: Annotated[str | None, Argument(metavar="[CATALOG]", help="Without it, storms are simulated.")] = None,
+    tracks: options.TracksOrNone = None,
     best_track: Annotated[
         str, Option(metavar="TRACKS", help="The history to compare with, such as HURDAT2.")
     ] = "historical",
@@ -118,38 +103,23 @@ def validate(
 
     Example: hurrsim validate --years 2000 -o validation
     """
-    storms = options.chosen_tracks(catalog, coefficients, skip_bad_rows)
-    history, of_winds = (
-        options.chosen_tracks(best_track, coefficients, skip_bad_rows),
-        stations or analysis or design_speeds,
-    )
+    storms = options.chosen_tracks(tracks, coefficients, skip_bad_rows)
+    history = options.chosen_tracks(best_track, coefficients, skip_bad_rows)
+    of_winds = stations or analysis or design_speeds
     of_rain = {
         "county_totals": county_totals,
         "county_centres": county_centres,
-        "maxima": rain_maxima,
-        "rain": rain_fields,
+        "rain_maxima": rain_maxima,
+        "rain_fields": rain_fields,
         "ships": ships,
     }
     if bool(of_winds) + bool(radii) + any(of_rain.values()) > 1:
         raise InputError("winds, sizes and rain are scored one at a time, as their tables differ")
-    with (
-        output_folder(output, _FILES, *of_rain.values(), stations, design_speeds, *(analysis or ())) as folder,
-        progress_bar("Validating") as progress,
-    ):
-        run = {
-            "years": years,
-            "seed": seed,
-            "coefficients": coefficients,
-            "workers": workers,
-            "progress": progress,
-        }
+    inputs = tracks, best_track, radii, stations, design_speeds, *(analysis or ()), *of_rain.values()
+    with output_folder(output, _FILES, *inputs) as folder, progress_bar("Validating") as progress:
+        run = {"years": years, "seed": seed, "coefficients": coefficients, "workers": workers, "progress": progress}
         if of_winds:
-            given = {
-                "stations": stations,
-                "analyses": analysis or (),
-                "design_speeds": design_speeds,
-                "wind": wind,
-            }
+            given = {"stations": stations, "analyses": analysis or (), "design_speeds": design_speeds, "wind": wind}
             scores, caption, files = _winds(storms, history, given, run, bool(folder))
         elif any(of_rain.values()):
             scores, caption, files = _rain(history, of_rain, run, bool(folder))

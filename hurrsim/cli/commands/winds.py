@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import hurrsim
 from hurrsim.cli import options
@@ -16,7 +16,7 @@ from hurrsim.wind.options import WindOptions
 
 @options.with_wind_options
 def winds(
-    tracks: Annotated[str, Argument(metavar="TRACKS", help="A catalog, a track file or 'historical'.")],
+    tracks: options.Tracks,
     site: options.Site = None,
     sites: options.Sites = None,
     coefficients: options.Coefficients = None,
@@ -45,9 +45,9 @@ def winds(
     with progress_bar("Winds") as progress:
         if output and not by_direction:
             count = hurrsim.peak_winds_to_file(
-                output,
                 places,
                 storms,
+                output,
                 coefficients=coefficients,
                 wind=wind,
                 workers=workers,

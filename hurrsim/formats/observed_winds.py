@@ -1,0 +1,70 @@
+"""Tables of winds to validate against: stations' gusts, analyses of one storm, and design speeds.
+
+Each gives the columns lat, lon and observed, in m/s. The ending of a speed's heading names its unit.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hurrsim.core.errors import InputError, warn
+from hurrsim.core.tables import Table, read_table
+from hurrsim.core.units import SPEED_UNITS
+from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS
+from hurrsim.formats.sites import sites_of
+
+_UNITS = {"kt": "kt", "mph": "mph", "ms": "m/s", "kmh": "km/h"}
+_FASTEST = 150.0  # m/s; more is a code for a missing value
+
+
+def _read(
+    path: Path, kinds: tuple[str, ...], others: dict[str, tuple[str, ...]], required: tuple[str, ...] = ()
+) -> tuple[Table, pd.DataFrame, str]:
+    """Also the first of the kinds of speed that the table has. A row without a speed has NaN."""
+    columns = {kind + ending: (kind, unit) for kind in kinds for ending, unit in _UNITS.items()}
+    headings = {"lat": LAT_HEADINGS, "lon": LON_HEADINGS, **dict.fromkeys(columns, ()), **others}
+    table = read_table(path, headings, ("lat", "lon", *required))
+    if (column := next((name for name in columns if name in table.cells), None)) is None:
+        raise InputError(
+            f"{path}: it needs a column {' or '.join(kind + 'mph' for kind in kinds)}; or in kt, ms or kmh"
+        )
+    kind, unit = columns[column]
+    speeds = table.numbers(column, required=False) * SPEED_UNITS[unit]
+    table.require(column, ~((speeds < 0) | (speeds >= _FASTEST)), "a wind speed")
+    if (missing := np.isnan(speeds)).any():
+        first = table.lines[missing.argmax()]
+        warn(f"{path}: {missing.sum():,} row(s) have no {column} and are left out, the first on line {first}")
+    return table, sites_of(table)[["lat", "lon"]].assign(observed=speeds), kind
+
+
+def read_station_gusts(path: Path) -> pd.DataFrame:
+    """With storm, name, record, network and height_m, which is NaN where it is not given."""
+    others = dict.fromkeys(("storm_id", "station", "record", "network", "height_m"), ())
+    table, rows, _ = _read(path, ("peak_gust_", "gust_"), {**others}, ("storm_id",))
+    table.require("storm_id", np.array(table.cells["storm_id"]) != "", "given")
+    return rows.assign(
+        storm=[text.upper() for text in table.texts("storm_id")],
+        name=table.texts("station"),
+        record=[text.lower() for text in table.texts("record")],
+        network=[text.upper() for text in table.texts("network")],
+        height_m=table.numbers("height_m", required=False),
+    ).dropna(subset="observed")
+
+
+def read_analysis(path: Path) -> tuple[pd.DataFrame, float]:
+    """Peak gusts, or else 1-minute winds, and their averaging time in seconds."""
+    _, rows, kind = _read(path, ("gust_", "sustained_", "max_wind_"), {})
+    return rows.dropna(), 3 if kind == "gust_" else 60
+
+
+def read_design_speeds(path: Path) -> pd.DataFrame:
+    """With return_period, name and edition."""
+    others = {"return_period": (), "place": ("name", "site"), "edition": ()}
+    table, rows, _ = _read(path, ("", "gust_"), others, ("return_period",))
+    periods = table.numbers("return_period")
+    table.require("return_period", periods >= 1, "1 year or more")
+    rows = rows.assign(name=table.texts("place"), return_period=periods, edition=table.texts("edition"))
+    if not (rows := rows[rows.observed > 0].reset_index(drop=True)).size:
+        raise InputError(f"{path}: no row has a speed above zero")
+    return rows

@@ -1,0 +1,88 @@
+"""The polygons of a GeoJSON file, as a region or as catchments."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry import shape
+
+from hurrsim.core.errors import InputError
+from hurrsim.core.files import PathLike, read_bytes
+from hurrsim.core.text import read_text
+from hurrsim.terrain.basin import DESCRIPTION, in_basin
+
+_NAME_KEYS = ("name", "site", "catchment", "basin", "id")
+_LEAST_AREA = 1e-10  # square degrees, or about a square metre
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte-order marks, the high bytes of UTF-16, and blanks
+
+
+class Feature(NamedTuple):
+    """The outline of a point or a line is empty."""
+
+    name: str
+    outline: shapely.Geometry
+
+
+def holds_json(path: Path) -> bool:
+    return read_bytes(path, 1000).lstrip(_BEFORE_JSON).startswith(b"{")
+
+
+def _outline(geometry: Any) -> shapely.Geometry:
+    with np.errstate(invalid="ignore"):
+        outline = shapely.force_2d(shape(geometry))
+    if not (np.abs(shapely.get_coordinates(outline)) <= (360, 90)).all():
+        raise ValueError("its coordinates are not degrees of longitude and latitude")
+    outline = shapely.transform(outline, lambda points: points - (points > 180) * 360)
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(outline)))
+    return shapely.union_all(parts[shapely.area(parts) > 0])
+
+
+def _feature(path: Path, number: int, feature: Any) -> Feature:
+    try:
+        properties = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
+        name = next((properties[key] for key in _NAME_KEYS if properties.get(key) is not None), feature.get("id", ""))
+        geometry = feature["geometry"] if feature["type"] == "Feature" else feature
+        return Feature(str(name) or str(number), _outline(geometry) if geometry else shapely.Polygon())
+    except KeyError as error:
+        cause = f"it has no {error}"
+    except (ValueError, shapely.errors.ShapelyError) as error:
+        cause = str(error)
+    except (LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        cause = "it needs a type, and coordinates as rings of [longitude, latitude]"
+    raise InputError(f"{path}: feature {number} is no GeoJSON polygon: {cause}")
+
+
+def read_features(path: Path) -> list[Feature]:
+    """At least one has an area. A feature without a name is called by its number."""
+    text = read_text(path)
+    try:
+        document = json.loads(text)
+        listed = list(document["features"] if document["type"] == "FeatureCollection" else [document])
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not GeoJSON ({error.msg})") from None
+    except (LookupError, TypeError, ValueError, RecursionError):
+        raise InputError(f"{path}: not GeoJSON: it needs a polygon, a feature or a collection of features") from None
+    features = [_feature(path, number, feature) for number, feature in enumerate(listed, start=1)]
+    if not any(feature.outline.area > _LEAST_AREA for feature in features):
+        raise InputError(f"{path}: the file holds no polygon; a point or a line has no area")
+    return features
+
+
+def read_catchments(path: PathLike) -> pd.DataFrame:
+    """Read each feature of a GeoJSON file into the columns site, lat, lon (of its middle) and outline.
+
+    The rain functions take this table in place of sites, and then give the mean depth over each outline.
+    """
+    rows = []
+    for number, (name, outline) in enumerate(read_features(Path(path)), start=1):
+        if not outline.area > _LEAST_AREA:
+            raise InputError(f"{path}: feature {number} has no area; a catchment is a polygon")
+        middle = outline.centroid
+        if not in_basin(np.array(middle.y), np.array(middle.x)) or np.ptp(outline.bounds[::2]) > 60:
+            cause = f"is outside the North Atlantic basin ({DESCRIPTION}); GeoJSON has the longitude first"
+            raise InputError(f"{path}: feature {number} {cause}")
+        rows.append((name, round(middle.y, 4), round(middle.x, 4), outline))
+    return pd.DataFrame(rows, columns=["site", "lat", "lon", "outline"])

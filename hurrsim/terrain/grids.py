@@ -1,0 +1,95 @@
+"""The points of a map: a regular grid over any area, or the graded grid of Rawal (2019), section 4.2."""
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from hurrsim.core.errors import InputError
+from hurrsim.core.geodesy import EARTH_RADIUS, unit_vectors
+from hurrsim.core.units import NAUTICAL_MILE_KM
+from hurrsim.terrain import basin
+from hurrsim.terrain.boundaries import shore, states
+from hurrsim.terrain.land import over_land
+
+MOST_POINTS = 2_000_000
+
+_MILE_KM = 1.609344
+_COASTAL_KM, _INLAND_KM, _OFFSHORE_KM = 20 * _MILE_KM, 300 * _MILE_KM, 200 * NAUTICAL_MILE_KM
+BASIN = shapely.box(basin.WEST, 5.0, basin.EAST, basin.NORTH)
+_ISLETS_DEG = 0.6  # the outlines lack small islands; a shore within this of them is taken as their own
+_SHORE_MISMATCH_DEG = 0.03  # the boundaries are simplified, and the land mask is the finer of the two
+
+Points = tuple[np.ndarray, np.ndarray]
+
+
+def _multiples(low: float, high: float, spacing: float) -> np.ndarray:
+    return (np.arange(np.ceil(low / spacing - 1e-6), np.floor(high / spacing + 1e-6) + 1) * spacing).round(6)
+
+
+def grid_over(area: shapely.Geometry, spacing: float) -> Points:
+    """The nodes lie on whole multiples of the spacing, so maps of neighbouring areas fit together."""
+    if area.area / spacing**2 > MOST_POINTS:
+        raise InputError(
+            f"a {spacing:g}-degree grid has about {area.area / spacing**2:,.0f} points here, and the limit is "
+            f"{MOST_POINTS:,}; choose a coarser grid or a smaller region"
+        )
+    closed = area.buffer(1e-7, join_style="mitre")
+    shapely.prepare(closed)
+    west, south, east, north = area.bounds
+    lon, rows = _multiples(west, east, spacing), [np.empty((2, 0))]
+    for lat in _multiples(south, north, spacing):
+        inside = lon[shapely.contains_xy(closed, lon, lat)]
+        rows.append(np.stack([np.full(len(inside), lat), inside]))
+    lat, lon = np.concatenate(rows, axis=1)
+    return lat, lon
+
+
+def _nearest(shoreline: Points, points: Points, km: float) -> np.ndarray:
+    """The position of each point's nearest shore, or one past the last if it is farther than `km`."""
+    tree = cKDTree(unit_vectors(*shoreline).T, compact_nodes=False, balanced_tree=False)
+    return tree.query(unit_vectors(*points).T, distance_upper_bound=2 * np.sin(500 * km / EARTH_RADIUS))[1]
+
+
+def _within(shoreline: Points, points: Points, km: float) -> np.ndarray:
+    return _nearest(shoreline, points, km) < len(shoreline[0])
+
+
+def _chosen(points: Points, mask: np.ndarray) -> Points:
+    return points[0][mask], points[1][mask]
+
+
+def _on_land_of(area: shapely.Geometry, points: Points) -> np.ndarray:
+    """In the area, or on a shore that its simplified outline cuts off."""
+    others = shapely.union_all([state.outline for state in states()]).difference(area)
+    fringe = area.buffer(_SHORE_MISMATCH_DEG).difference(others)
+    return shapely.contains_xy(fringe, points[1], points[0]) & over_land(*points)
+
+
+def grid_offshore(area: shapely.Geometry, spacing: float) -> Points:
+    """Like an exclusive economic zone: the sea that is nearer to this area's shore than to any other."""
+    around = area.envelope.buffer(5).intersection(BASIN)
+    points, shoreline = grid_over(around, spacing), shore(*around.bounds)
+    points = _chosen(points, ~over_land(*points) & basin.in_basin(*points))
+    is_own = np.append(shapely.contains_xy(area.buffer(_ISLETS_DEG), shoreline[1], shoreline[0]), False)
+    return _chosen(points, is_own[_nearest(shoreline, points, _OFFSHORE_KM)])
+
+
+def _graded_land(area: shapely.Geometry) -> list[Points]:
+    widened, shoreline = area.buffer(_SHORE_MISMATCH_DEG), shore(-99.0, 17.0, -64.0, 47.0)
+    coarse, middle = grid_over(widened, 0.1), grid_over(widened, 0.05)
+    near = _chosen(coarse, _within(shoreline, coarse, _COASTAL_KM + 10))
+    belt = shapely.union_all(shapely.box(near[1] - 0.15, near[0] - 0.15, near[1] + 0.15, near[0] + 0.15))
+    parts = [coarse, _chosen(middle, _within(shoreline, middle, _INLAND_KM))]
+    if not belt.is_empty:
+        fine = grid_over(belt.intersection(widened), 0.01)
+        parts.append(_chosen(fine, _within(shoreline, fine, _COASTAL_KM)))
+    return [_chosen(points, _on_land_of(area, points)) for points in parts]
+
+
+def grid_on_land(area: shapely.Geometry, spacing: float | None) -> Points:
+    """For an area made of states. Without a spacing, the grid is graded by the distance from the coast."""
+    if spacing is None:
+        lat, lon = np.concatenate(_graded_land(area), axis=1)
+        return lat, lon
+    points = grid_over(area.buffer(_SHORE_MISMATCH_DEG), spacing)
+    return _chosen(points, _on_land_of(area, points))
