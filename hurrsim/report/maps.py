@@ -68,7 +68,7 @@ def plot_field(
     axes = figure.add_subplot()
     basemap(axes, west, south, east, north)
     lowest, highest = np.nanmin(np.append(values, np.inf)), np.nanmax(np.append(values, 0))
-    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(max(min(lowest, highest) - 1e-3, 0), highest + 1e-3)
+    levels = MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(max(min(lowest, highest) - 1e-3, 0), highest + 1e-3)
     if gridded:
         raster = rasterised(lat, lon, _CELLS_ACROSS**2)
         shown = axes.contourf(raster.lon, raster.lat, raster.of(values), levels, cmap="YlOrRd", zorder=1)

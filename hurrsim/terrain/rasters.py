@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import grey_closing
 from scipy.spatial import cKDTree
 
 _MOST_CELLS = 40_000_000
@@ -32,17 +33,28 @@ def spacings(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return np.where(nearest[:, 1] <= 5 * nearest[:, 0], nearest[:, 1], nearest[:, 0]).round(6)
 
 
+def _coarsest(tree: cKDTree, own: np.ndarray) -> float:
+    """The widest spacing at a point that has a neighbour that far to both east and west, which an islet has not."""
+    step = own[:, None] * [0, 1]
+    inner = np.all([tree.query(tree.data + side * step, p=np.inf)[0] < 1e-3 * own for side in (-1, 1)], axis=0)
+    return float(own[inner].max() if inner.any() else np.median(own))
+
+
 def rasterised(lat: np.ndarray, lon: np.ndarray, most_cells: int = _MOST_CELLS) -> Raster:
     """At the grid's finest spacing, or at the least multiple of it that keeps to `most_cells`."""
     own = spacings(lat, lon)
     spacing = float(own[own > 0].min())
     spacing *= max(np.ceil(np.sqrt(np.ptp(lat) * np.ptp(lon) / most_cells) / spacing), 1)
     axes = [values.min() + spacing * np.arange(round(np.ptp(values) / spacing) + 1) for values in (lat, lon)]
-    tree, point = cKDTree(np.column_stack([lat, lon])), np.empty(tuple(map(len, axes)), np.int32)
-    # An islet has far neighbours, but lies in the finest part of the grid.
-    reach = np.append(0.501 * np.minimum(own, np.quantile(own, 0.98)), 0)
+    tree, shape = cKDTree(np.column_stack([lat, lon])), tuple(map(len, axes))
+    coarsest = _coarsest(tree, own)
+    reach = np.append(0.501 * np.minimum(own, coarsest), 0)
+    point, reached = np.empty(shape, np.int32), np.empty(shape, np.uint8)
     for row, row_lat in enumerate(axes[0]):
         cells = np.column_stack([np.full(len(axes[1]), row_lat), axes[1]])
-        apart, nearest = tree.query(cells, k=4, p=np.inf, distance_upper_bound=2 * reach.max())
-        point[row] = np.where(apart[:, 0] <= reach[nearest].max(axis=1), nearest[:, 0], -1)
+        apart, nearest = tree.query(cells, k=4, p=np.inf, distance_upper_bound=coarsest)
+        point[row] = np.where(np.isfinite(apart[:, 0]), nearest[:, 0], -1)
+        reached[row] = apart[:, 0] <= reach[nearest].max(axis=1)
+    # Where a fine part meets a coarse one, gaps of up to half the coarse spacing open between their cells.
+    point[grey_closing(reached, size=int(0.6 * coarsest / spacing) + 1) == 0] = -1
     return Raster(axes[0], axes[1], spacing, point)
