@@ -21,6 +21,7 @@ import numpy as np
 import hurrsim
 from hurrsim.catalog.record import Catalog, storm_of_fix
 from hurrsim.core.units import KNOT, NAUTICAL_MILE_KM
+from hurrsim.formats.rain_map import write_rain_map
 from hurrsim.hazard.converting import convert
 from hurrsim.storms.selection import Selection, select_storms
 
@@ -89,7 +90,13 @@ def _cf_checker(program: str, catalog: Catalog, folder: Path) -> Iterator[Check]
     convert(catalog, folder / "catalog.nc")
     convert(catalog, folder / "for_climada.nc", to="climada-tracks")
     hurrsim.peak_winds_to_file(_SITES, catalog, folder / "winds.nc")
-    for name in ("catalog.nc", "winds.nc", "for_climada.nc"):
+    names = ["catalog.nc", "winds.nc", "for_climada.nc"]
+    if catalog.years >= 100:
+        hurrsim.hazard_map(_SITES, catalog, path=folder / "map.nc", return_periods=[10, 50])
+        hurrsim.hazard_map(_SITES, catalog, path=folder / "fits.nc", return_periods=[10, 50], all_distributions=True)
+        write_rain_map(folder / "rain.nc", hurrsim.rain_curve(_SITES, catalog, return_periods=[10, 50]))
+        names += ["map.nc", "fits.nc", "rain.nc"]
+    for name in names:
         run = subprocess.run([program, "--test=cf:1.10", folder / name], capture_output=True, text=True)
         yield f"{name} follows CF 1.10" + (run.stdout + run.stderr) * bool(run.returncode), not run.returncode
 

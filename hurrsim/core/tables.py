@@ -12,7 +12,7 @@ from typing import NoReturn, TypeAlias
 
 import numpy as np
 
-from hurrsim.core.delimited import DELIMITERS, NUMBER, checked_rows, rows_of, split_rows
+from hurrsim.core.delimited import DELIMITERS, NUMBER, checked_rows, split_rows
 from hurrsim.core.errors import InputError, suggestion, warn
 from hurrsim.core.text import read_text_or_sheet
 
@@ -169,8 +169,3 @@ def read_table(path: Path, headings: Headings, required: Sequence[str]) -> Table
     """`parse_table` for delimited text, or for the sheet of a workbook that has the required columns."""
     text = read_text_or_sheet(path, lambda sheet: has_headings(path, sheet, headings, required))
     return parse_table(path, text, headings, required)
-
-
-def read_grid(path: Path) -> list[tuple[int, list[str]]]:
-    """The line and cells of each row that holds anything, for a table whose headings are unknown or absent."""
-    return list(rows_of(path, read_text_or_sheet(path)))

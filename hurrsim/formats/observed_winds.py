@@ -41,7 +41,7 @@ def _read(
 def read_station_gusts(path: Path) -> pd.DataFrame:
     """With storm, name, record, network and height_m, which is NaN where it is not given."""
     others = dict.fromkeys(("storm_id", "station", "record", "network", "height_m"), ())
-    table, rows, _ = _read(path, ("peak_gust_", "gust_"), {**others}, ("storm_id",))
+    table, rows, _ = _read(path, ("peak_gust_", "gust_"), others, ("storm_id",))
     table.require("storm_id", np.array(table.cells["storm_id"]) != "", "given")
     return rows.assign(
         storm=[text.upper() for text in table.texts("storm_id")],

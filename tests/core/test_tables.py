@@ -10,8 +10,13 @@ from hypothesis import strategies as st
 
 from hurrsim import InputError
 from hurrsim.core import text, workbook
-from hurrsim.core.tables import number, read_grid, read_table
+from hurrsim.core.delimited import rows_of
+from hurrsim.core.tables import number, read_table
 from tests.formats.samples import saved
+
+
+def read_grid(path):
+    return list(rows_of(path, text.read_text_or_sheet(path)))
 
 
 def grid(folder, content):
