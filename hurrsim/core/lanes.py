@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
@@ -22,6 +23,8 @@ Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
 _FLOAT, _INTEGER, _FLAG = ir.FloatType(), ir.IntType(32), ir.IntType(1)
+# AVX2 permutes eight lanes at once. Asked for sixteen, LLVM would move them one by one.
+_PERMUTES_BY_HALVES = {"+avx2", "-avx512f"} <= set(get_host_cpu_features().split(","))
 
 
 class _VectorType(types.Type):
@@ -132,13 +135,34 @@ def _counting(builder: Any, x: Any) -> Any:
     return builder.fadd(x, ir.Constant(x.type, [float(lane) for lane in range(x.type.count)]))
 
 
-def _take(builder: Any, table: Any, index: Any) -> Any:
-    positions = builder.and_(builder.fptosi(index, _like(index, _INTEGER)), _integers(index, WIDTH - 1))
-    taken = ir.Constant(index.type, None)
-    for lane in map(_INTEGER, range(index.type.count)):
-        value = builder.extract_element(table, builder.extract_element(positions, lane))
+def _permuted(builder: Any, table: Any, positions: Any) -> Any:
+    taken = ir.Constant(_like(positions, _FLOAT), None)
+    wrapped = builder.and_(positions, _integers(positions, table.type.count - 1))
+    for lane in map(_INTEGER, range(positions.type.count)):
+        value = builder.extract_element(table, builder.extract_element(wrapped, lane))
         taken = builder.insert_element(taken, value, lane)
     return taken
+
+
+def _span(builder: Any, first: Any, second: Any, start: int, count: int) -> Any:
+    """Some lanes of two vectors laid end to end."""
+    lanes = ir.Constant(ir.VectorType(_INTEGER, count), list(range(start, start + count)))
+    return builder.shuffle_vector(first, second, lanes)
+
+
+def _take(builder: Any, table: Any, index: Any) -> Any:
+    positions, half = builder.fptosi(index, _like(index, _INTEGER)), WIDTH // 2
+    if not _PERMUTES_BY_HALVES:
+        return _permuted(builder, table, positions)
+    low, high, parts = _span(builder, table, table, 0, half), _span(builder, table, table, half, half), []
+    for start in range(0, index.type.count, half):
+        some = _span(builder, positions, positions, start, half)
+        is_high = builder.icmp_signed("!=", builder.and_(some, _integers(some, half)), _integers(some, 0))
+        parts.append(builder.select(is_high, _permuted(builder, high, some), _permuted(builder, low, some)))
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        parts = [_span(builder, first, second, 0, 2 * first.type.count) for first, second in pairs]
+    return parts[0]
 
 
 def _exponent(builder: Any, x: Any) -> Any:
