@@ -3,6 +3,8 @@
 Each gives the columns lat, lon and observed, in m/s. The ending of a speed's heading names its unit.
 """
 
+import dataclasses
+import re
 from pathlib import Path
 
 import numpy as np
@@ -62,7 +64,10 @@ def read_design_speeds(path: Path) -> pd.DataFrame:
     """With return_period, name and edition."""
     others = {"return_period": (), "place": ("name", "site"), "edition": ()}
     table, rows, _ = _read(path, ("", "gust_"), others, ("return_period",))
-    periods = table.numbers("return_period")
+    # In 1,700 or 1.700 years, the mark that the latitudes do not use for decimals parts the thousands.
+    grouping = "." if any("," in cell for cell in table.cells["lat"]) else ","
+    cells = [re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}\b)", "", cell) for cell in table.cells["return_period"]]
+    periods = dataclasses.replace(table, cells={"return_period": cells}).numbers("return_period")
     table.require("return_period", periods >= 1, "1 year or more")
     rows = rows.assign(name=table.texts("place"), return_period=periods, edition=table.texts("edition"))
     if not (rows := rows[rows.observed > 0].reset_index(drop=True)).size:

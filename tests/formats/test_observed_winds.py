@@ -25,6 +25,19 @@ def test_a_table_from_a_european_spreadsheet_reads_like_the_clean_one(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("row", "years"),
+    [
+        ("25.77;-80.19;1,700;181", 1700),
+        ("25,77;-80,19;1.700;181", 1700),
+        ("25.77;-80.19;700.000;169", 700),
+        ("25,77;-80,19;700,000;169", 700),
+    ],
+)
+def test_a_return_period_may_part_its_thousands(tmp_path, row, years):
+    assert read_design_speeds(saved(tmp_path, f"lat;lon;return_period;mph\n{row}\n")).return_period.tolist() == [years]
+
+
 def test_a_row_without_a_speed_is_counted(tmp_path):
     with pytest.warns(HurrsimWarning, match="1 row.* no peak_gust_kt .* line 2"):
         assert read_station_gusts(saved(tmp_path, STATIONS.replace(",100", ","))).name.tolist() == ["Palm Beach"]
