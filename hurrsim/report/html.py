@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.7rem; margin-bottom: .2rem } h2 { border-bottom: 2px solid #1c2430; margin-top: 2.2rem }
-h1, h2, h3 { break-after: avoid }
+h1, h2, h3 { break-after: avoid } p:has(+ table) { break-after: avoid }
 h1, h2, p, .facts td { overflow-wrap: anywhere }
 table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums; break-inside: avoid }
 th, td { padding: .2rem .6rem; border-bottom: 1px solid #d5dae0; text-align: right; vertical-align: bottom }

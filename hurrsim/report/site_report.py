@@ -85,7 +85,8 @@ def _study_section(study: SiteStudy, site: pd.Series, figures: Mapping[str, Figu
     yield html.picture(figures["governing_storms"], "Tracks and properties of the governing storms")
     yield tag("p", "The design events are the storms whose peaks are nearest to that level. At the peak:")
     events = storms[storms.storm.isin(rows_of_site(study.design_events, site).storm)]
-    yield html.table(events.sort_values("wind_speed", ascending=False), _EVENT_COLUMNS)
+    columns = _EVENT_COLUMNS | {"wind_speed": (f"Peak ({study.curves.attrs['units']})", ".1f")}
+    yield html.table(events.sort_values("wind_speed", ascending=False), columns)
     yield html.picture(figures["design_events"], "Time histories of the design events")
 
 
