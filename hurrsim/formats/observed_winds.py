@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hurrsim.core.errors import InputError, warn
-from hurrsim.core.tables import Table, read_table
+from hurrsim.core.tables import Headings, Table, read_table
 from hurrsim.core.units import SPEED_UNITS
 from hurrsim.formats.degrees import LAT_HEADINGS, LON_HEADINGS
 from hurrsim.formats.sites import sites_of
@@ -21,7 +21,7 @@ _FASTEST = 150.0  # m/s; more is a code for a missing value
 
 
 def _read(
-    path: Path, kinds: tuple[str, ...], others: dict[str, tuple[str, ...]], required: tuple[str, ...] = ()
+    path: Path, kinds: tuple[str, ...], others: Headings, required: tuple[str, ...] = ()
 ) -> tuple[Table, pd.DataFrame, str]:
     """Also the first of the kinds of speed that the table has. A row without a speed has NaN."""
     columns = {kind + ending: (kind, unit) for kind in kinds for ending, unit in _UNITS.items()}
