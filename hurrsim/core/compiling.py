@@ -21,7 +21,7 @@ import platformdirs
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from hurrsim.core.numba_shortcuts import PART_OPTIONS, enable_caching
+from hurrsim.core.numba_shortcuts import KERNEL_OPTIONS, PART_OPTIONS, enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -112,7 +112,7 @@ def cache_folder(source: Path) -> Path | None:
 def compiled(function: Function, **options: Any) -> Function:
     """Compile on first use, without the GIL, and keep the result for later runs."""
     folder = cache_folder(Path(function.__code__.co_filename))
-    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    kernel = numba.njit(function, **KERNEL_OPTIONS, **options)
     if folder is None:
         return kernel
     # numba takes no cache folder as an argument: it reads this setting.

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled, constant_table, inlined
+from hurrsim.core.compiling import compiled_in_place, constant_table, inlined
 
 MAX_SEED = 2**63 - 1
 
@@ -36,7 +36,7 @@ def _quantiles() -> np.ndarray:
     return quantile_table(1.0)
 
 
-@compiled
+@compiled_in_place
 def branch(stream: np.uint64, label: int) -> np.uint64:
     """Derive an independent stream from a parent stream and a label, such as a year or a storm's number."""
     bits = np.uint64(stream) + _INCREMENT * (np.uint64(label) + np.uint64(1))
@@ -51,7 +51,7 @@ def bits_of(stream: np.uint64, purpose: int, step: int) -> np.uint64:
     return branch(stream, (step << _PURPOSE_BITS) + purpose)
 
 
-@compiled
+@compiled_in_place
 def uniform(stream: np.uint64, purpose: int, step: int) -> float:
     """Draw from the open interval (0, 1)."""
     bits = bits_of(stream, purpose, step)
@@ -59,7 +59,7 @@ def uniform(stream: np.uint64, purpose: int, step: int) -> float:
     return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@compiled
+@compiled_in_place
 def _lower_tail_quantile(probability: float) -> float:
     """Find a normal quantile by Newton's method on the log of the distribution function, from its asymptote."""
     square = -2.0 * math.log(probability)
@@ -70,7 +70,7 @@ def _lower_tail_quantile(probability: float) -> float:
     return z
 
 
-@compiled
+@compiled_in_place
 def normal_quantile(probability: float) -> float:
     """Return the quantile of the standard normal distribution."""
     position = probability * INTERVALS
@@ -83,7 +83,7 @@ def normal_quantile(probability: float) -> float:
     return quantiles[index] + (position - index) * (quantiles[index + 1] - quantiles[index])
 
 
-@compiled
+@compiled_in_place
 def normal(stream: np.uint64, purpose: int, step: int) -> float:
     """Draw from the standard normal distribution."""
     return normal_quantile(uniform(stream, purpose, step))

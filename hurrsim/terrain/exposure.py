@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled, formula
+from hurrsim.core.compiling import compiled_in_place, formula, inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.terrain.land import LandMask, all_alike, is_land, over_land, world_mask
 
@@ -61,7 +61,7 @@ def equivalent_fetch(other_weight: float) -> float:
     return _FETCH_ORIGIN + (FULL_FETCH - _FETCH_ORIGIN) * math.exp(-other_weight)
 
 
-@compiled
+@inlined
 def fetch_along(mask: LandMask, lat: float, lon: float, north: float, east: float, on_land: bool, first: int) -> float:
     """Return the equivalent fetch in metres along a ray, whose samples before `first` are the site's own surface.
 
@@ -75,7 +75,7 @@ def fetch_along(mask: LandMask, lat: float, lon: float, north: float, east: floa
     return equivalent_fetch(other_weight)
 
 
-@compiled
+@compiled_in_place
 def _measure_fetches(
     mask: LandMask, lats: np.ndarray, lons: np.ndarray, on_land: np.ndarray, fetch: np.ndarray
 ) -> None:

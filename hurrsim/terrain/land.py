@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.core.bundled import bundled_path
-from hurrsim.core.compiling import compiled, formula
+from hurrsim.core.compiling import compiled_in_place, formula
 from hurrsim.core.geodesy import EARTH_RADIUS
 
 # Every bundled grid has these bounds, and runs once around the world from WEST.
@@ -161,7 +161,7 @@ def all_alike(mask: LandMask, south: float, north: float, west: float, east: flo
     return any_land == 0 or any_water == 0
 
 
-@compiled
+@compiled_in_place
 def _are_land(mask: LandMask, lat: np.ndarray, lon: np.ndarray, land: np.ndarray) -> None:
     for point in range(len(lat)):
         land[point] = is_land(mask, lat[point], lon[point])

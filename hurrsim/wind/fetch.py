@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled
+from hurrsim.core.compiling import compiled, formula
 from hurrsim.terrain.exposure import FULL_FETCH
 from hurrsim.wind.boundary_layer import BoundaryLayer
 
@@ -51,7 +51,7 @@ def fetch_shape(change: RoughnessChange, fetch: float) -> float:
     return change.quadratic * (x**2 - end**2) + change.linear * (x - end)
 
 
-@compiled
+@formula
 def duration_weight(change: RoughnessChange, averaging_time: float) -> float:
     """The share of the hourly mean's fetch effect that a gust feels (eq. 3.23)."""
     return 1.0 - change.gust_damping * math.exp(-0.05 * averaging_time**0.65)

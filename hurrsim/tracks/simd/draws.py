@@ -10,6 +10,7 @@ from hurrsim.core.randomness import INTERVALS, TAIL_INTERVALS, bits_of, normal_q
 # The highest bits of a hash choose an interval of probability, and the bits below them a point within it.
 _INTERVAL_BITS = INTERVALS.bit_length() - 1
 _SHARE_BITS = 23
+_SHARE_UNIT = np.float32(2.0**-_SHARE_BITS)
 
 # A tail is 1/128 of the whole, so it has the same table with seven bits more.
 _TAIL_BITS = (INTERVALS // TAIL_INTERVALS).bit_length() - 1
@@ -29,7 +30,7 @@ def _lower_tail() -> np.ndarray:
 def _interpolate(quantiles: np.ndarray, bits: np.uint64) -> Any:
     interval = bits >> np.uint64(64 - _INTERVAL_BITS)
     within = (bits << np.uint64(_INTERVAL_BITS)) >> np.uint64(64 - _SHARE_BITS)
-    share = np.float32(np.int32(within)) * np.float32(2.0**-_SHARE_BITS)
+    share = np.float32(np.int32(within)) * _SHARE_UNIT
     return quantiles[interval] + share * (quantiles[interval + np.uint64(1)] - quantiles[interval])
 
 
