@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import signal
+from unittest import mock
 
 import netCDF4
 import pytest
@@ -49,7 +50,9 @@ def disk_full_after(size):
     handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:
-        yield
+        # A module that is first imported now would leave its bytecode cut short, and never import again.
+        with mock.patch("sys.dont_write_bytecode", True):
+            yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
