@@ -1,7 +1,8 @@
 """A catalog on disk: netCDF-4, as CF contiguous ragged trajectories."""
 
 import datetime
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,16 +27,17 @@ from hurrsim.catalog.record import (
     VALID_RANGES,
     Catalog,
     check_values,
-    concatenate_ranges,
     offsets_of,
 )
-from hurrsim.catalog.source import ChooseStorms, StoredSource, StormSource, block_count, in_blocks, storms_of_block
+from hurrsim.catalog.source import StoredSource, StormSource, block_count, in_blocks, storms_of_block
+from hurrsim.catalog.stretches import ChooseStretches
 from hurrsim.core import netcdf
 from hurrsim.core.errors import InputError
 from hurrsim.core.execution import Progress, partial_progress, report_progress
 from hurrsim.core.files import PathLike
 
 _MAX_FIXES_OF_A_STORM = 100_000
+_BLOCKS_OF_SIZES_PER_READ = 50
 _MAX_SECONDS_FROM_ORIGIN = 1e12  # some 30,000 years
 _SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
@@ -68,16 +70,17 @@ def _define_variables(dataset: netCDF4.Dataset, layout: Layout) -> None:
         dtype, units = "i2", "hours since 2001-01-01"
     else:
         dtype, units = "i8", "seconds since 1970-01-01"
-    netcdf.add_variable(
-        dataset, "time", dtype, ("obs",), standard_name="time", units=units, calendar="proleptic_gregorian"
-    )
+    time_attributes: dict[str, Any] = {"standard_name": "time", "units": units, "calendar": "proleptic_gregorian"}
+    # In the nominal year, a run of hours is mostly a repeat of an earlier storm's.
+    netcdf.add_variable(dataset, "time", dtype, ("obs",), repeats=layout.packed, **time_attributes)
     for name in MEASURES:
         dtype = "i2" if layout.packed else "f4"
         if name == "lon" and layout.packed and not layout.short_lon:
             dtype = "i4"
         scale = {"scale_factor": packing.RESOLUTION[name]} if layout.packed else {}
         # Two-byte values are mostly noise: compressing them all would add a third to the time of a simulation.
-        compressed = not layout.packed or name == "max_wind"
+        # One keeps 100,000 years under 500 MB. It is the pressure, which the default wind profile need not read.
+        compressed = not layout.packed or name == "central_pressure_hpa"
         netcdf.add_variable(
             dataset, STORED_AS.get(name, name), dtype, ("obs",), compressed=compressed, **DESCRIPTIONS[name], **scale
         )
@@ -226,11 +229,12 @@ def _check_variable(path: Path, dataset: netCDF4.Dataset, name: str) -> None:
 def _block_starts(path: Path, dataset: netCDF4.Dataset) -> np.ndarray:
     """Return the first fix of each block, followed by the number of fixes."""
     totals = []
-    for index in range(block_count(len(dataset["row_size"]))):
-        sizes = dataset["row_size"][storms_of_block(index)]
+    blocks = block_count(len(dataset["row_size"]))
+    for index in range(math.ceil(blocks / _BLOCKS_OF_SIZES_PER_READ)):
+        sizes = dataset["row_size"][storms_of_block(index, _BLOCKS_OF_SIZES_PER_READ)]
         if sizes.dtype.kind not in "iu" or ((sizes < 1) | (sizes > _MAX_FIXES_OF_A_STORM)).any():
             raise InputError(f"{path}: row_size must hold whole numbers from 1 to {_MAX_FIXES_OF_A_STORM:,}")
-        totals.append(sizes.sum(dtype=np.int64))
+        totals += [sizes[storms_of_block(block)].sum(dtype=np.int64) for block in range(block_count(len(sizes)))]
     if sum(totals) != len(dataset["time"]):
         raise InputError(f"{path}: row_size adds up to {sum(totals):,}, not to the number of fixes")
     return offsets_of(np.array(totals))
@@ -275,7 +279,8 @@ def _read_block(
     source: StormSource,
     storms: slice,
     first_fix: int,
-    choose: ChooseStorms | None,
+    choose: ChooseStretches | None,
+    unread: Collection[str],
 ) -> Catalog:
     def measure(name: str) -> np.ndarray:
         unpacked = values[name] * scales[name] if name in scales else values[name]
@@ -284,20 +289,21 @@ def _read_block(
     with netcdf.reporting_damage(path):
         offsets = offsets_of(dataset["row_size"][storms])
         fixes = slice(first_fix, first_fix + offsets[-1])
-        present = [name for name in BY_FIX if STORED_AS.get(name, name) in dataset.variables]
+        present = [name for name in BY_FIX if STORED_AS.get(name, name) in dataset.variables and name not in unread]
         values = {name: dataset[STORED_AS.get(name, name)][fixes] for name in present}
         texts = {name: dataset[name][storms] for name in ("storm_id", "name") if name in dataset.variables}
         year = dataset["year"][storms]
         radii = dataset["wind_radii"][fixes] if "wind_radii" in dataset.variables else None
         time_units = getattr(dataset["time"], "units", "")
     # A block with an impossible value stays whole, so that the check below names it wherever it lies.
-    if choose and all(_are_in_range(values[name], scales.get(name, 1), name) for name in MEASURES):
+    if choose and all(_are_in_range(values[name], scales.get(name, 1), name) for name in MEASURES if name in values):
         chosen = choose(measure("lat"), measure("lon"), offsets)
-        offsets, kept = concatenate_ranges(offsets[chosen], np.diff(offsets)[chosen])
+        offsets, kept = chosen.joined()
         values = {name: column.take(kept) for name, column in values.items()}
-        texts = {name: column[chosen] for name, column in texts.items()}
-        year = year[chosen]
+        texts = {name: column[chosen.storms] for name, column in texts.items()}
+        year = year[chosen.storms]
         radii = None if radii is None else radii[kept]
+    values |= {name: np.empty(0) for name in unread}
     time = _decode_times(path, time_units, values["time"])
     block = Catalog(
         storm_id=netcdf.strings(texts["storm_id"]),
@@ -313,7 +319,7 @@ def _read_block(
         first_year=source.first_year,
         provenance=source.provenance,
     )
-    check_values(block, path)
+    check_values(block, path, unread)
     return block
 
 
@@ -328,8 +334,11 @@ def open_catalog(path: Path) -> Iterator[StormSource]:
             starts = _block_starts(path, dataset)
             scales = _take_over_scaling(dataset)
 
-        def block(index: int, choose: ChooseStorms | None = None) -> Catalog:
-            return _read_block(path, dataset, scales, source, storms_of_block(index), starts[index], choose)
+        def block(
+            index: int, choose: ChooseStretches | None = None, unread: Collection[str] = (), together: int = 1
+        ) -> Catalog:
+            storms = storms_of_block(index, together)
+            return _read_block(path, dataset, scales, source, storms, starts[index * together], choose, unread)
 
         source: StormSource = StoredSource(
             years=attributes["years"],

@@ -2,7 +2,7 @@
 
 import dataclasses
 import enum
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -228,8 +228,8 @@ def concatenate_catalogs(blocks: Sequence[Catalog], first_year: int, years: int)
     )
 
 
-def check_values(catalog: Catalog, origin: object) -> None:
-    """Refuse what no kernel may be given, naming the first storm at fault."""
+def check_values(catalog: Catalog, origin: object, unread: Collection[str] = ()) -> None:
+    """Refuse what no kernel may be given, naming the first storm at fault. The fields in `unread` are empty."""
 
     def refuse(fix: np.integer, cause: str) -> None:
         storm = catalog.storm_id[np.searchsorted(catalog.offsets, fix, side="right") - 1]
@@ -238,7 +238,7 @@ def check_values(catalog: Catalog, origin: object) -> None:
     sizes = np.diff(catalog.offsets)
     if len(sizes) != len(catalog) or (sizes < 1).any() or catalog.offsets[0] != 0:
         raise InputError(f"{origin}: every storm needs one fix or more")
-    if any(len(getattr(catalog, name)) != catalog.offsets[-1] for name in BY_FIX):
+    if any(len(getattr(catalog, name)) != catalog.offsets[-1] for name in BY_FIX if name not in unread):
         raise InputError(f"{origin}: the storms' sizes do not add up to the number of fixes")
     outside = (catalog.year < catalog.first_year) | (catalog.year >= catalog.first_year + catalog.years)
     if outside.any():

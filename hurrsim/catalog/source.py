@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -39,13 +39,15 @@ class StormSource:
         return concatenate_catalogs(list(parts), self.first_year, self.years)
 
 
-ChooseStorms: TypeAlias = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-"""Given the `lat`, `lon` and `offsets` of a block, returns the positions of the storms that are wanted."""
-
-
 @dataclass(frozen=True)
 class StoredSource(StormSource):
-    """A source in a file. `block` also takes `choose`, a `ChooseStorms`, and then need not unpack the other storms."""
+    """A source in a file.
+
+    `block` also takes these, to read less:
+        choose: a `ChooseStretches`. The other fixes are not unpacked.
+        unread: names of fields by fix, which are left empty.
+        together: each index then stands for so many blocks in a row.
+    """
 
     block: Callable[..., Catalog]
 
@@ -59,8 +61,10 @@ def block_count(storms: int) -> int:
     return max(int(np.ceil(storms / STORMS_PER_BLOCK)), 1)
 
 
-def storms_of_block(index: int) -> slice:
-    return slice(index * STORMS_PER_BLOCK, (index + 1) * STORMS_PER_BLOCK)
+def storms_of_block(index: int, together: int = 1) -> slice:
+    """Return the storms of a block, or of one that stands for several `together`."""
+    size = together * STORMS_PER_BLOCK
+    return slice(index * size, (index + 1) * size)
 
 
 def in_blocks(catalog: Catalog) -> StormSource:

@@ -129,9 +129,13 @@ def add_variable(
     dimensions: tuple[str, ...],
     *,
     compressed: Any = True,
+    repeats: Any = False,
     **attributes: Any,
 ) -> netCDF4.Variable:
-    """Add a variable whose values are written as given, unscaled. It has checksums, compressed or not."""
+    """Add a variable whose values are written as given, unscaled. It has checksums, compressed or not.
+
+    `repeats` suits the compression to long runs of values that recur, which shuffling their bytes would only slow.
+    """
     sizes = [dataset.dimensions[dimension] for dimension in dimensions]
     chunk_length = _COMPRESSED_CHUNK if compressed else _PLAIN_CHUNK
     chunks = [chunk_length if size.isunlimited() else len(size) for size in sizes]
@@ -140,7 +144,8 @@ def add_variable(
         dtype,
         dimensions,
         compression="zlib" if compressed else None,
-        complevel=1,
+        complevel=3 if repeats else 1,
+        shuffle=not repeats,
         fletcher32=not compressed,
         chunksizes=chunks,
         fill_value=False,
@@ -163,10 +168,12 @@ def add_text_variable(
 def append(dataset: netCDF4.Dataset, columns: Mapping[str, np.ndarray]) -> None:
     """Add values at the end of variables whose first dimension is unlimited."""
     with LOCK:
-        ends = {name: len(dataset[name]) for name in columns}
+        dimension_of = {name: dataset[name].dimensions[0] for name in columns}
+        ends = {name: len(dataset.dimensions[name]) for name in set(dimension_of.values())}  # each is slow to find
         for name, values in columns.items():
+            end = ends[dimension_of[name]]
             if len(values):
-                dataset[name][ends[name] : ends[name] + len(values)] = values
+                dataset[name][end : end + len(values)] = values
 
 
 def read_plainly(dataset: netCDF4.Dataset) -> None:

@@ -15,18 +15,24 @@ from hurrsim.core.execution import Progress, Workers, worker_count
 from hurrsim.hazard.site_terrain import exposure_for
 from hurrsim.storms.blocks import run_on_blocks
 from hurrsim.storms.opening import wind_coefficients
-from hurrsim.storms.proximity import box_around, near_stretches
-from hurrsim.storms.simulation import near_box
-from hurrsim.wind.chain import wind_settings
+from hurrsim.storms.proximity import box_around
+from hurrsim.storms.simulation import cut_to_box, in_larger_blocks, near_box, without_fields
+from hurrsim.wind.chain import coefficients_of, wind_settings
 from hurrsim.wind.kernel.peaks import PreparedSites, prepare_sites
 from hurrsim.wind.kernel.segments import Segments
 from hurrsim.wind.options import WindOptions
-from hurrsim.wind.vortex import wind_segments
+from hurrsim.wind.vortex import fields_not_used, wind_segments, wind_segments_for_tiles
 
 Result = TypeVar("Result")
 
 _SITES_PER_UNIT = 2048
 _UNITS_PER_WORKER = 8
+
+_MANY_BLOCKS = 128
+
+# At few sites a block gives few peaks, so a long run takes several as one.
+_FEW_SITES = 100
+_BLOCKS_TOGETHER = 4
 
 
 class StormBlock(NamedTuple):
@@ -52,6 +58,17 @@ def _tile_groups(prepared: PreparedSites, blocks: int, workers: Workers) -> list
     return [range(first, end) for first, end in itertools.pairwise(edges)]
 
 
+def _with_less_overhead(source: StormSource, prepared: PreparedSites) -> StormSource:
+    """Trim the work of a long run. A short one keeps small blocks for its workers, and checks all of its file."""
+    if source.blocks < _MANY_BLOCKS:
+        return source
+    if isinstance(source, StoredSource):
+        source = without_fields(source, fields_not_used(coefficients_of(prepared.settings)))
+    if len(prepared.sites.lat) <= _FEW_SITES:
+        return in_larger_blocks(source, _BLOCKS_TOGETHER)
+    return source
+
+
 def sweep_storms(
     source: StormSource,
     prepared: PreparedSites,
@@ -63,16 +80,18 @@ def sweep_storms(
 ) -> Iterator[Result]:
     """Yield `work(block, tiles)` for every block of storms and group of tiles.
 
-    Far storms may be left out: always those of a simulation, and those of a file unless `keep_far_tracks` is set.
-    With `cut_tracks`, a block holds only the stretch of each track that may reach a site.
+    Far storms may be left out, unless `keep_far_tracks` is set. With `cut_tracks`, a block holds only the stretch of
+    each track that may reach a site, and may lack the fields on which the wind does not depend.
     """
     box = box_around(prepared.sites.lat, prepared.sites.lon, prepared.settings.reach)
 
     def prepare(number: int, catalog: Catalog) -> StormBlock:
         if cut_tracks:
-            catalog = near_stretches(catalog, box)
+            return StormBlock(number, catalog, wind_segments_for_tiles(catalog, prepared.settings, prepared.tiles))
         return StormBlock(number, catalog, wind_segments(catalog, prepared.settings))
 
-    if not (keep_far_tracks and isinstance(source, StoredSource)):
+    if cut_tracks:
+        source = cut_to_box(_with_less_overhead(source, prepared), box, keep_far_tracks)
+    elif not keep_far_tracks:
         source = near_box(source, box)
     return run_on_blocks(source, prepare, _tile_groups(prepared, source.blocks, workers), work, workers, progress)

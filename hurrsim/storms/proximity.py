@@ -1,12 +1,12 @@
 """Which parts of which storms may come near some sites."""
 
-import dataclasses
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from hurrsim.catalog.record import BY_FIX, Catalog, concatenate_ranges
+from hurrsim.catalog.record import Catalog
+from hurrsim.catalog.stretches import Stretches, select_stretches
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.longitudes import continuous_longitudes, longitudes_near
 
@@ -31,46 +31,64 @@ def box_around(lat: np.ndarray, lon: np.ndarray, reach: float) -> Box:
     return Box(*map(float, (lat.min() - north, lat.max() + north, lon.min() - east, lon.max() + east)))
 
 
-def near_fixes(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> tuple[np.ndarray, np.ndarray]:
-    """Find the fixes whose step to the next is not wholly to one side of the box, and the storm of each."""
+def _may_enter(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> np.ndarray:
+    """Mark the fixes whose step to the next is not wholly to one side of the box."""
     middle = (box.west + box.east) / 2
     if len(lon) and not middle - 180 <= lon.min() <= lon.max() <= middle + 180:
         lon = longitudes_near(lon, middle)
-    # A step misses the box if both its ends lie beyond the same side. That from a storm's last fix has no length.
-    last = offsets[1:] - 1
-    misses = np.zeros(len(lat), bool)
+    # Each fix gets a bit for each side that it lies beyond. A step misses the box if its two ends share a bit.
+    sides = np.zeros(len(lat), np.uint8)
     for beyond in (lat < box.south, lat > box.north, lon < box.west, lon > box.east):
-        end_beyond = np.roll(beyond, -1)
-        end_beyond[last] = beyond[last]
-        misses |= beyond & end_beyond
-    near = np.flatnonzero(~misses)
+        sides += sides  # moves the bits up by one, faster than numpy's shift
+        sides |= beyond.view(np.uint8)
+    sides_at_end = np.roll(sides, -1)
+    last = offsets[1:] - 1
+    sides_at_end[last] = sides[last]  # the step from a storm's last fix has no length
+    return (sides & sides_at_end) == 0
+
+
+def near_fixes(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> tuple[np.ndarray, np.ndarray]:
+    """Find the fixes whose step to the next is not wholly to one side of the box, and the storm of each."""
+    near = np.flatnonzero(_may_enter(lat, lon, offsets, box))
     return near, np.searchsorted(offsets, near, side="right") - 1
 
 
-def storms_near(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> np.ndarray:
-    """Find the positions of the storms that may enter the box."""
-    return np.flatnonzero(np.bincount(near_fixes(lat, lon, offsets, box)[1]))
+def stretches_near(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> Stretches:
+    """Find, of each storm that may enter the box, the steps from its first that may do so to its last."""
+    may_enter = _may_enter(lat, lon, offsets, box)
+    storms = np.flatnonzero(np.logical_or.reduceat(may_enter, offsets[:-1]))
+    near = np.flatnonzero(may_enter)
+    bounds = np.append(np.searchsorted(near, offsets[storms]), len(near))
+    first = near[bounds[:-1]]
+    last = near[bounds[1:] - 1]
+    # The last step ends at the next fix, whose forward speed is that to the fix after it.
+    return Stretches(storms, first, np.minimum(last + 3, offsets[storms + 1]))
+
+
+def tracks_near(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> Stretches:
+    """Find the whole tracks of the storms that may enter the box."""
+    storms = stretches_near(lat, lon, offsets, box).storms
+    return Stretches(storms, offsets[storms], offsets[storms + 1])
 
 
 def near_storms(catalog: Catalog, box: Box) -> Catalog:
     """Keep the storms that may enter the box."""
-    return catalog.select(storms_near(catalog.lat, catalog.lon, catalog.offsets, box))
+    return select_stretches(catalog, tracks_near(catalog.lat, catalog.lon, catalog.offsets, box))
+
+
+def stretches_of_all(lat: np.ndarray, lon: np.ndarray, offsets: np.ndarray, box: Box) -> Stretches:
+    """Find the `stretches_near` the box, and of each other storm its first fix."""
+    near = stretches_near(lat, lon, offsets, box)
+    first = offsets[:-1].copy()
+    end = first + 1
+    first[near.storms] = near.first
+    end[near.storms] = near.end
+    return Stretches(np.arange(len(first)), first, end)
 
 
 def near_stretches(catalog: Catalog, box: Box) -> Catalog:
     """Cut each track to the steps from its first that may enter the box to its last. A far storm keeps one fix."""
-    near, storm = near_fixes(catalog.lat, catalog.lon, catalog.offsets, box)
-    first = catalog.offsets[:-1].copy()
-    end = first + 1
-    is_first = np.diff(storm, prepend=-1) > 0
-    is_last = np.diff(storm, append=len(catalog)) > 0
-    first[storm[is_first]] = near[is_first]
-    # The last step ends at the next fix, whose forward speed is that to the fix after it.
-    end[storm[is_last]] = np.minimum(near[is_last] + 3, catalog.offsets[storm[is_last] + 1])
-    offsets, fixes = concatenate_ranges(first, end - first)
-    radii = None if catalog.wind_radii_km is None else catalog.wind_radii_km[fixes]
-    by_fix = {name: getattr(catalog, name).take(fixes) for name in BY_FIX}
-    return dataclasses.replace(catalog, offsets=offsets, wind_radii_km=radii, **by_fix)
+    return select_stretches(catalog, stretches_of_all(catalog.lat, catalog.lon, catalog.offsets, box))
 
 
 def enclosing_box(boxes: Iterable[Box]) -> Box:

@@ -2,7 +2,9 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Sequence
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -10,18 +12,20 @@ from hurrsim.catalog import packing
 from hurrsim.catalog.file import Layout, stored_form, write_blocks
 from hurrsim.catalog.record import Catalog, concatenate_catalogs
 from hurrsim.catalog.source import StoredSource, StormSource
+from hurrsim.catalog.stretches import ChooseStretches
 from hurrsim.coefficients.sets import DEFAULT_SET, CoefficientSet
 from hurrsim.core.errors import require_whole
 from hurrsim.core.execution import Progress, SchedulerLike, open_workers, report_progress, run_in_order
 from hurrsim.core.files import PathLike
 from hurrsim.core.randomness import MAX_SEED
 from hurrsim.storms.basins import SetsLike, load_sets, name_of_sets
-from hurrsim.storms.proximity import Box, storms_near
+from hurrsim.storms.proximity import Box, near_stretches, stretches_near, stretches_of_all, tracks_near
 from hurrsim.storms.simulator import id_pattern, simulator_of
 
 MAX_YEARS = 10_000_000
 
 _STORMS_PER_BLOCK = 4000
+_BLOCKS_PER_WRITE = 4  # each call of the netCDF library has a fixed cost
 
 
 def provenance_of_set(*sets: CoefficientSet) -> dict[str, str]:
@@ -45,19 +49,38 @@ def _added_up(parts: Sequence[Catalog], years: range) -> Catalog:
 
 @dataclasses.dataclass(frozen=True)
 class SimulatedSource(StormSource):
-    """A source whose blocks any machine can make for itself. `block` also takes a box, as in `near_box`."""
+    """A source whose blocks any machine can make. `block` also takes a `StoredSource`'s `choose` and `together`."""
 
     block: Callable[..., Catalog]
 
 
 def near_box(source: StormSource, box: Box) -> StormSource:
     """Let a source leave out storms that stay outside a box, which then need not be unpacked, or given a size."""
-    if isinstance(source, SimulatedSource):
-        return dataclasses.replace(source, block=functools.partial(source.block, box=box))
-    choose = functools.partial(storms_near, box=box)
-    if isinstance(source, StoredSource):
-        return dataclasses.replace(source, block=functools.partial(source.block, choose=choose))
-    return source
+    if not isinstance(source, SimulatedSource | StoredSource):
+        return source
+    choose = functools.partial(tracks_near, box=box)
+    return dataclasses.replace(source, block=functools.partial(source.block, choose=choose))
+
+
+def cut_to_box(source: StormSource, box: Box, keep_far_storms: bool = False) -> StormSource:
+    """Have a source cut each track to the stretch that may enter a box. A far storm that is kept has one fix."""
+    if not isinstance(source, SimulatedSource | StoredSource):
+        return dataclasses.replace(source, block=lambda index: near_stretches(source.block(index), box))
+    choose = functools.partial(stretches_of_all if keep_far_storms else stretches_near, box=box)
+    return dataclasses.replace(source, block=functools.partial(source.block, choose=choose))
+
+
+def without_fields(source: StoredSource, unread: Collection[str]) -> StoredSource:
+    """Have some fields by fix left in a file, unread and unchecked. They are empty in its blocks."""
+    return dataclasses.replace(source, block=functools.partial(source.block, unread=unread))
+
+
+def in_larger_blocks(source: StormSource, together: int) -> StormSource:
+    """Let a source read or simulate several blocks as one, since each has a fixed cost."""
+    if not isinstance(source, SimulatedSource | StoredSource):
+        return source
+    block = functools.partial(source.block, together=together)
+    return dataclasses.replace(source, blocks=math.ceil(source.blocks / together), block=block)
 
 
 def simulated_source(years: int, seed: int, coefficients: SetsLike) -> StormSource:
@@ -70,9 +93,9 @@ def simulated_source(years: int, seed: int, coefficients: SetsLike) -> StormSour
     calendar = range(1, years + 1)
     years_per_block = int(_STORMS_PER_BLOCK / sum(one.model.counts.mean for one in sets))
 
-    def block(index: int, box: Box | None = None) -> Catalog:
-        span = calendar[index * years_per_block : (index + 1) * years_per_block]
-        return _added_up([simulate_years(span, box) for simulate_years in simulators], span)
+    def block(index: int, choose: ChooseStretches | None = None, together: int = 1) -> Catalog:
+        span = calendar[index * together * years_per_block : (index + 1) * together * years_per_block]
+        return _added_up([simulate_years(span, choose) for simulate_years in simulators], span)
 
     return SimulatedSource(
         years=int(years),
@@ -121,6 +144,11 @@ def simulate(
         return concatenate_catalogs(list(blocks), source.first_year, source.years)
 
 
+def _joined_for_writing(blocks: Iterator[dict[str, np.ndarray]]) -> Iterator[dict[str, np.ndarray]]:
+    while some := list(itertools.islice(blocks, _BLOCKS_PER_WRITE)):
+        yield {name: np.concatenate([block[name] for block in some]) for name in some[0]}
+
+
 def simulate_to_file(
     years: int,
     path: PathLike,
@@ -162,4 +190,4 @@ def simulate_to_file(
     layout = Layout(packed=True, id_width=max(len(id_pattern(basin)) for basin in basins), short_lon=short_lon)
     with open_workers(workers, scheduler) as pool:
         blocks = run_in_order(lambda index: stored_form(source.block(index), layout), range(source.blocks), pool)
-        return write_blocks(path, source, layout, report_progress(blocks, source.blocks, progress))
+        return write_blocks(path, source, layout, _joined_for_writing(report_progress(blocks, source.blocks, progress)))

@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 
 from hurrsim.catalog import packing
-from hurrsim.catalog.record import VALID_RANGES, Catalog, concatenate_ranges
+from hurrsim.catalog.record import VALID_RANGES, Catalog
+from hurrsim.catalog.stretches import ChooseStretches, Stretches, select_stretches
 from hurrsim.coefficients.domain import true_latitudes
 from hurrsim.coefficients.schema import Basin, warming_scale
 from hurrsim.coefficients.sets import CoefficientSet
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
-from hurrsim.storms.proximity import Box, storms_near
 from hurrsim.storms.structure import ambient_pressure, day_of_year, track_predictors
 from hurrsim.terrain.land import over_land
 from hurrsim.tracks.engine import build_engine
@@ -38,18 +38,19 @@ def id_pattern(basin: Basin) -> str:
 def _storm_ids(pattern: str, year: np.ndarray, number: np.ndarray) -> np.ndarray:
     """Spell ids like S00000001-001 by arithmetic on code points: formatting a million strings takes a second."""
     letters = np.tile(np.array([pattern]).view(np.uint32), (len(year), 1))
-    digits = [place for place, letter in enumerate(pattern) if letter == "0"]
-    powers = 10 ** np.arange(len(digits))[::-1]
-    letters[:, digits] += ((1000 * year + number)[:, None] // powers % 10).astype(np.uint32)
+    remaining = 1000 * year + number
+    for place in reversed(range(len(pattern))):
+        if pattern[place] == "0":
+            higher = remaining // 10  # numpy divides quickly by a single number, but takes no remainder so
+            letters[:, place] = ord("0") + remaining - 10 * higher
+            remaining = higher
     return letters.view(f"U{len(pattern)}")[:, 0]
 
 
-def _tracks_near(tracks: Tracks, basin: Basin, box: Box) -> Tracks:
-    lat = true_latitudes(basin, tracks.fixes.lat)
-    storms = storms_near(lat, tracks.fixes.lon, tracks.offsets, box)
-    offsets, fixes = concatenate_ranges(tracks.offsets[storms], np.diff(tracks.offsets)[storms])
-    by_storm = tracks.year[storms], tracks.number[storms], tracks.stream[storms]
-    return Tracks(*by_storm, offsets, Fixes(*(column.take(fixes) for column in tracks.fixes)))
+def _select_tracks(tracks: Tracks, stretches: Stretches) -> Tracks:
+    offsets, fixes = stretches.joined()
+    year, number, stream = (column[stretches.storms] for column in (tracks.year, tracks.number, tracks.stream))
+    return Tracks(year, number, stream, offsets, Fixes(*(column.take(fixes) for column in tracks.fixes)))
 
 
 class PlainSimulator:
@@ -63,20 +64,36 @@ class PlainSimulator:
         self._seed = seed
         self._provenance = provenance
 
-    def __call__(self, years: range, box: Box | None) -> Catalog:
-        """Simulate some years. A box leaves out the storms that miss it."""
+    def __call__(self, years: range, choose: ChooseStretches | None) -> Catalog:
+        """Simulate some years, and keep the stretches that are chosen by their positions."""
         tracks = self._tracks(years)
-        if box is not None:
-            tracks = _tracks_near(tracks, self._model.basin, box)
-        warming = warming_scale(self._model.warming.deficit_factor, self._model.warming.kelvin)
-        deficit = np.minimum(tracks.fixes.deficit * warming, _MAX_DEFICIT_HPA)
-        return self._with_measures(self._positions(tracks, years), tracks, deficit)
+        if choose is None:
+            return self._catalog_of(tracks, years, None)
+        chosen = choose(true_latitudes(self._model.basin, tracks.fixes.lat), tracks.fixes.lon, tracks.offsets)
+        # A fix's wind and size depend on the track before it and on the next fix, but on none after that.
+        birth = tracks.offsets[chosen.storms]
+        needed = Stretches(chosen.storms, birth, np.minimum(chosen.end + 1, tracks.offsets[chosen.storms + 1]))
+        tracks = _select_tracks(tracks, needed)
+        moved = tracks.offsets[:-1] - birth
+        kept = Stretches(np.arange(len(birth)), chosen.first + moved, chosen.end + moved)
+        is_all_kept = (kept.end - kept.first).sum() == tracks.offsets[-1]
+        return self._catalog_of(tracks, years, None if is_all_kept else kept)
 
     def _tracks(self, years: range) -> Tracks:
         return simulate_tracks(self._engine, self._seed, years)
 
-    def _with_measures(self, block: Catalog, tracks: Tracks, deficit: np.ndarray) -> Catalog:
+    def _catalog_of(self, tracks: Tracks, years: range, kept: Stretches | None) -> Catalog:
+        """Give tracks their winds and sizes, and make a catalog of some stretches of them, or of all."""
+        block = self._with_measures(self._positions(tracks, years), tracks)
+        return block if kept is None else select_stretches(block, kept)
+
+    def _warmed_deficit(self, tracks: Tracks) -> np.ndarray:
+        warming = warming_scale(self._model.warming.deficit_factor, self._model.warming.kelvin)
+        return np.minimum(tracks.fixes.deficit * warming, _MAX_DEFICIT_HPA)
+
+    def _with_measures(self, block: Catalog, tracks: Tracks) -> Catalog:
         """Add the pressure, the highest wind, Rmax and B to a catalog of positions."""
+        deficit = self._warmed_deficit(tracks)
         block = _with_rounded(block, central_pressure_hpa=ambient_pressure(block, self._climate) - deficit)
         if isinstance(self._sizes, StructureModel):
             predictors = track_predictors(block, deficit, self._climate.domain)
@@ -111,6 +128,11 @@ class PlainSimulator:
         )
 
 
+def _rounded_unwrapped(name: str, degrees: np.ndarray) -> np.ndarray:
+    step = packing.RESOLUTION[name]
+    return np.rint(degrees / step) * step
+
+
 def _with_rounded(block: Catalog, **measures: np.ndarray) -> Catalog:
     rounded: dict = {name: packing.round_to_resolution(name, values) for name, values in measures.items()}
     return dataclasses.replace(block, **rounded)
@@ -132,14 +154,20 @@ class SimdSimulator(PlainSimulator):
     def _tracks(self, years: range) -> Tracks:
         return simd_kernel.simulate_tracks(self._engine, self._tables, self._seed, years)
 
-    def _with_measures(self, block: Catalog, tracks: Tracks, deficit: np.ndarray) -> Catalog:
+    def _catalog_of(self, tracks: Tracks, years: range, kept: Stretches | None) -> Catalog:
         # As in the plain form, the structure is that of the rounded positions. Longitudes run on past 180 here.
-        step = packing.RESOLUTION["lon"]
-        fixes = Fixes(tracks.fixes.hour, np.abs(block.lat), np.rint(tracks.fixes.lon / step) * step, deficit)
+        lat, lon = (_rounded_unwrapped(name, getattr(tracks.fixes, name)) for name in ("lat", "lon"))
+        fixes = Fixes(tracks.fixes.hour, np.abs(lat), lon, self._warmed_deficit(tracks))
         pressure, found = simd_structure.simulate_structure(
             self._structure_tables, self._engine.land, tracks._replace(fixes=fixes), _DAY_OF_HOUR.take(fixes.hour)
         )
-        return _with_structure(_with_rounded(block, central_pressure_hpa=pressure), found)
+        if kept is not None:
+            places = kept.joined()[1]
+            tracks = _select_tracks(tracks, kept)
+            pressure = pressure.take(places)
+            found = Structure(*(column.take(places) for column in found))
+        block = _with_rounded(self._positions(tracks, years), central_pressure_hpa=pressure)
+        return _with_structure(block, found)
 
 
 def simulator_of(coefficients: CoefficientSet, seed: int, provenance: dict) -> PlainSimulator:

@@ -1,6 +1,7 @@
 """The 1-minute wind at chosen points of storms, from the chain that gives the wind at sites."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -108,25 +109,33 @@ def _pad_for_lanes(fields: tuple, shape: tuple[int, ...]) -> np.ndarray:
     return rows
 
 
+def wind_by_strength(points: Points, coefficients: Wind, highest: bool) -> Callable[[np.ndarray], np.ndarray]:
+    """Lay out points for the kernel once, and return their `sustained_wind` as a function of their strength."""
+    shape = np.broadcast_shapes(*map(np.shape, points))
+    count = math.prod(shape)
+    coriolis = coriolis_magnitude(points.lat)
+    unpadded = _Places(points.radius, points.forward_speed, points.sin_azimuth, coriolis, points.on_water)
+    places = _Places(*_pad_for_lanes(unpadded, shape))
+    settings = wind_settings(SUSTAINED_WIND, coefficients)
+    constants = simd_chain.kernel_constants(settings, OPEN_TERRAIN_ROUGHNESS)
+    surface_inputs = empty_surface_inputs(_CHUNK)
+    surface_inputs.log_roughness[:] = math.log(OPEN_TERRAIN_ROUGHNESS)
+    shares = _SHARES_OF_RMAX if highest else _SHARES_OF_RMAX[-1:]
+    vortices = Vortex(*_pad_for_lanes(Vortex(points.strength, points.radius_max_wind, points.holland_b), shape))
+
+    def winds_at(strength: np.ndarray) -> np.ndarray:
+        for row, field in zip(vortices, vortices_at(points._replace(strength=strength), coefficients), strict=True):
+            row[:count].reshape(shape)[...] = field
+        winds = np.zeros(count, np.float32)
+        _fill_highest_winds(settings, constants, vortices, places, shares, surface_inputs, winds)
+        return winds.reshape(shape)
+
+    return winds_at
+
+
 def sustained_wind(points: Points, coefficients: Wind, highest: bool = False) -> np.ndarray:
     """The 1-minute wind at 10 m over the sea or open land, in m/s, at points whose fields broadcast.
 
     With `highest`, it is the highest wind at or inside the radius.
     """
-    shape = np.broadcast_shapes(*map(np.shape, points))
-    coriolis = coriolis_magnitude(points.lat)
-    places = _Places(points.radius, points.forward_speed, points.sin_azimuth, coriolis, points.on_water)
-    settings = wind_settings(SUSTAINED_WIND, coefficients)
-    surface_inputs = empty_surface_inputs(_CHUNK)
-    surface_inputs.log_roughness[:] = math.log(OPEN_TERRAIN_ROUGHNESS)
-    winds = np.zeros(math.prod(shape), np.float32)
-    _fill_highest_winds(
-        settings,
-        simd_chain.kernel_constants(settings, OPEN_TERRAIN_ROUGHNESS),
-        Vortex(*_pad_for_lanes(vortices_at(points, coefficients), shape)),
-        _Places(*_pad_for_lanes(places, shape)),
-        _SHARES_OF_RMAX if highest else _SHARES_OF_RMAX[-1:],
-        surface_inputs,
-        winds,
-    )
-    return winds.reshape(shape)
+    return wind_by_strength(points, coefficients, highest)(points.strength)

@@ -8,8 +8,9 @@ from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.units import AMBIENT_PRESSURE_HPA
 from hurrsim.terrain.land import over_land
 from hurrsim.wind.chain import WindSettings, coefficients_of
-from hurrsim.wind.kernel.segments import Segments, catalog_forward_speed, split_into_segments
-from hurrsim.wind.point_winds import Points, sustained_wind, vortices_at
+from hurrsim.wind.kernel.segments import Segments, catalog_forward_speed, fixes_in_reach, split_into_segments
+from hurrsim.wind.kernel.tiles import Tiles
+from hurrsim.wind.point_winds import Points, sustained_wind, vortices_at, wind_by_strength
 from hurrsim.wind.profiles.forms import Vortex
 
 _TYPICAL_RADIUS_KM = 50.0
@@ -24,6 +25,11 @@ _CALM = np.float32(0.01)  # m/s
 def with_profile(coefficients: Wind, profile: str) -> Wind:
     """The same surface constants with another profile."""
     return coefficients.model_copy(update={"profile": profile})
+
+
+def fields_not_used(coefficients: Wind) -> tuple[str, ...]:
+    """The fields of a catalog on which `vortices_of`, and so the wind, does not depend."""
+    return ("max_wind",) if coefficients.profile == "holland" else ("central_pressure_hpa", "over_land")
 
 
 def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
@@ -41,19 +47,25 @@ def _eyewall_on_water(catalog: Catalog) -> np.ndarray:
 def eyewall_points(catalog: Catalog, coefficients: Wind) -> Points:
     """The point at Rmax on the strongest side, at each fix.
 
-    In Holland's form its strength is the deficit. In the others it is still to be solved, by `match_highest_wind`.
+    In Holland's form its strength is the deficit. In the others it is the stated wind, until `match_highest_wind`.
     """
     size = 1000 * np.asarray(catalog.radius_max_wind_km, np.float32)
     ones = np.ones_like(size)
+    if coefficients.profile == "holland":
+        strength = 100 * (AMBIENT_PRESSURE_HPA - np.asarray(catalog.central_pressure_hpa, np.float32))
+        on_water = _eyewall_on_water(catalog)
+    else:
+        strength = np.asarray(catalog.max_wind, np.float32)
+        on_water = ones
     return Points(
-        strength=100 * (AMBIENT_PRESSURE_HPA - np.asarray(catalog.central_pressure_hpa, np.float32)),
+        strength=strength,
         radius_max_wind=size,
         holland_b=np.asarray(catalog.holland_b, np.float32),
         radius=size,
         forward_speed=catalog_forward_speed(catalog),
         sin_azimuth=ones,
         lat=catalog.lat,
-        on_water=_eyewall_on_water(catalog) if coefficients.profile == "holland" else ones,
+        on_water=on_water,
     )
 
 
@@ -63,11 +75,11 @@ def match_highest_wind(eyewall: Points, highest: np.ndarray, coefficients: Wind)
     A wind that is stated over land is taken as marine too: best tracks give the storm's strength there, and not what
     an anemometer would have read.
     """
-    eyewall = eyewall._replace(strength=highest)
+    highest_wind_at = wind_by_strength(eyewall._replace(strength=highest), coefficients, highest=True)
+    strength = highest
     for _ in range(_ROUNDS):
-        found = sustained_wind(eyewall, coefficients, highest=True)
-        eyewall = eyewall._replace(strength=eyewall.strength * (highest / np.maximum(found, _CALM)))
-    return eyewall
+        strength = strength * (highest / np.maximum(highest_wind_at(strength), _CALM))
+    return eyewall._replace(strength=strength)
 
 
 def solved_eyewall_points(catalog: Catalog, coefficients: Wind) -> Points:
@@ -78,15 +90,32 @@ def solved_eyewall_points(catalog: Catalog, coefficients: Wind) -> Points:
     return match_highest_wind(eyewall, np.asarray(catalog.max_wind, np.float32), coefficients)
 
 
+def _float32_vortices(eyewall: Points, coefficients: Wind) -> Vortex:
+    return Vortex(*(np.array(field, np.float32, ndmin=1) for field in vortices_at(eyewall, coefficients)))
+
+
 def vortices_of(catalog: Catalog, coefficients: Wind) -> Vortex:
     """The structure at each fix, as float32 arrays. A field that the profile does not read has one entry."""
-    vortices = vortices_at(solved_eyewall_points(catalog, coefficients), coefficients)
-    return Vortex(*(np.array(field, np.float32, ndmin=1) for field in vortices))
+    return _float32_vortices(solved_eyewall_points(catalog, coefficients), coefficients)
 
 
 def wind_segments(catalog: Catalog, settings: WindSettings) -> Segments:
     """Split a catalog into the segments that the wind kernel reads."""
     return split_into_segments(catalog, vortices_of(catalog, coefficients_of(settings)))
+
+
+def wind_segments_for_tiles(catalog: Catalog, settings: WindSettings, tiles: Tiles) -> Segments:
+    """The same, but for the winds at some tiles alone: a fix that can give them none keeps an unsolved strength."""
+    coefficients = coefficients_of(settings)
+    if coefficients.profile == "holland":
+        return wind_segments(catalog, settings)
+    segments = split_into_segments(catalog)
+    fixes = fixes_in_reach(segments, tiles.centre, tiles.radius + settings.reach / EARTH_RADIUS)
+    eyewall = eyewall_points(catalog, coefficients)
+    near = Points(*(field.take(fixes) for field in eyewall))
+    strength = eyewall.strength.copy()
+    strength[fixes] = match_highest_wind(near, near.strength, coefficients).strength
+    return segments._replace(vortices=_float32_vortices(eyewall._replace(strength=strength), coefficients))
 
 
 def holland_max_wind(catalog: Catalog, coefficients: Wind) -> np.ndarray:

@@ -12,6 +12,8 @@ from hurrsim.wind.profiles.forms import Vortex
 # A coordinate in Earth radii that is out of every site's reach. It pads arrays to whole lanes.
 FAR_AWAY = 9.0
 
+_ROUNDING = 1e-4  # Earth radii; far more than float32 loses
+
 
 class Segments(NamedTuple):
     """The segments of storms' tracks, one for each fix. A storm's last fix starts a segment of no length.
@@ -69,6 +71,15 @@ def join_fixes(
         seconds=seconds,
         vortices=vortices,
     )
+
+
+def fixes_in_reach(segments: Segments, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """Find the fixes at both ends of each segment that may enter any of some spheres, given in Earth radii."""
+    centre = centres.mean(axis=0)
+    radius = float((np.linalg.norm(centres - centre, axis=1) + radii).max()) + _ROUNDING  # of one that holds them all
+    apart = segments.middle[:, :-WIDTH] - centre.astype(np.float32)[:, None]
+    starts = (apart * apart).sum(axis=0) < np.square(segments.half_chord[:-WIDTH] + radius)
+    return np.flatnonzero(starts | np.roll(starts, 1))
 
 
 def _segment_speeds(half_chord: np.ndarray, seconds: np.ndarray, offsets: np.ndarray) -> np.ndarray:
