@@ -73,13 +73,16 @@ def _integer_lanes(x: Any, value: int) -> Any:
     return ir.Constant(_vector_type_like(x, _INTEGER), [value] * x.type.count)
 
 
+def _in_every_lane(builder: Any, scalar: Any, width: int) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, width), None), scalar, _INTEGER(0))
+    return builder.shuffle_vector(first, first, _integer_lanes(first, 0))
+
+
 def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any, width: int) -> Any:
     """Spread a plain number over the lanes; a vector stays as it is."""
     if isinstance(numba_type, _VectorType):
         return value
-    scalar = context.cast(builder, value, numba_type, types.float32)
-    first = builder.insert_element(ir.Constant(ir.VectorType(_FLOAT, width), None), scalar, _INTEGER(0))
-    return builder.shuffle_vector(first, first, _integer_lanes(first, 0))
+    return _in_every_lane(builder, context.cast(builder, value, numba_type, types.float32), width)
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -213,6 +216,12 @@ def _mantissa(builder: Any, x: Any) -> Any:
     return builder.bitcast(builder.or_(fraction, _integer_lanes(x, _EXPONENT_BIAS << _FRACTION_BITS)), x.type)
 
 
+def _linear_log2(builder: Any, x: Any) -> Any:
+    bits = builder.sitofp(builder.bitcast(x, _vector_type_like(x, _INTEGER)), x.type)
+    octaves = builder.fmul(bits, ir.Constant(x.type, [2.0**-_FRACTION_BITS] * x.type.count), flags=_FUSE)
+    return builder.fsub(octaves, ir.Constant(x.type, [float(_EXPONENT_BIAS)] * x.type.count), flags=_FUSE)
+
+
 def _times_power_of_two(builder: Any, x: Any, power: Any) -> Any:
     shift = builder.shl(builder.fptosi(power, _vector_type_like(x, _INTEGER)), _integer_lanes(x, _FRACTION_BITS))
     return builder.bitcast(builder.add(builder.bitcast(x, shift.type), shift), x.type)
@@ -246,6 +255,8 @@ take = _binary(_lanes_type, _take)
 exponent = _unary(_lanes_type, _exponent)
 mantissa = _unary(_lanes_type, _mantissa)
 """A positive x is mantissa(x) * 2 ** exponent(x), with the mantissa in [1, 2)."""
+linear_log2 = _unary(_lanes_type, _linear_log2)
+"""exponent(x) + mantissa(x) - 1 to within 2e-5, from the bits: log2(x) at powers of two, and linear between them."""
 times_power_of_two = _binary(_lanes_type, _times_power_of_two)
 """times_power_of_two(x, n): x * 2 ** n for a whole n, by adding to the exponent's bits."""
 
@@ -354,19 +365,35 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_column(typing: Any, table: Any, column: Any, values: Any) -> Any:
+    """Write a tuple of plain numbers down a column of a contiguous float32 array."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(table)(context, builder, arguments[0])
+        width = builder.extract_value(array.shape, 1)
+        for row, (number, kind) in enumerate(zip(cgutils.unpack_tuple(builder, arguments[2]), values, strict=True)):
+            place = builder.add(builder.mul(width, width.type(row)), arguments[1])
+            builder.store(context.cast(builder, number, kind, types.float32), builder.gep(array.data, [place]))
+
+    return (types.void(table, types.int64, values), lower) if _holds_lanes(table) else None
+
+
+@intrinsic
 def gather(typing: Any, table: Any, row: Any, column: Any) -> Any:
-    """Read `table[row, column]` of a contiguous float32 array in each of WIDTH lanes. Indices must be in range."""
+    """Read `table[row, column]` of a contiguous float32 array in each lane.
+
+    Indices are cut to whole numbers. They must be in range, and the table must have fewer than 2 ** 31 entries.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(table)(context, builder, values[0])
-        whole = ir.IntType(64)
-        rows, columns = (builder.fptosi(lanes, ir.VectorType(ir.IntType(32), WIDTH)) for lanes in values[1:])
-        width = builder.extract_value(array.shape, 1)
+        rows, columns = (builder.fptosi(lanes, _vector_type_like(lanes, _INTEGER)) for lanes in values[1:])
+        row_length = _in_every_lane(builder, builder.trunc(builder.extract_value(array.shape, 1), _INTEGER), row.width)
+        places = builder.add(builder.mul(rows, row_length), columns)
         found = ir.Constant(values[1].type, None)
-        for lane in map(ir.IntType(32), range(WIDTH)):
-            down, across = (builder.zext(builder.extract_element(lanes, lane), whole) for lanes in (rows, columns))
-            address = builder.gep(array.data, [builder.add(builder.mul(down, width), across)])
-            found = builder.insert_element(found, builder.load(address, typ=ir.FloatType()), lane)
+        for lane in map(_INTEGER, range(row.width)):
+            place = builder.zext(builder.extract_element(places, lane), ir.IntType(64))
+            found = builder.insert_element(found, builder.load(builder.gep(array.data, [place]), typ=_FLOAT), lane)
         return found
 
     return row(table, row, column), lower

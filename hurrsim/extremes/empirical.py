@@ -16,7 +16,6 @@ from hurrsim.core.errors import InputError, require_between
 CONFIDENCE = 0.95
 
 _TAIL = (1 - CONFIDENCE) / 2
-_WORTH_SORTING = 1.1  # peaks held, as a multiple of those to keep
 
 
 class Levels(NamedTuple):
@@ -138,53 +137,3 @@ class LargestPeaks:
         """Return the peaks as [site, rank], largest first and padded with zeros."""
         self._heaps.sort(axis=1)  # an ascending row is still a heap
         return self._heaps[:, ::-1]
-
-
-@compiled
-def _append_to_rows(
-    rows: np.ndarray, counts: np.ndarray, floors: np.ndarray, sites: np.ndarray, values: np.ndarray
-) -> None:
-    """Put each value that is above its site's floor after the `counts` values in that site's row."""
-    for peak in range(len(sites)):
-        site = sites[peak]
-        if values[peak] > floors[site]:
-            rows[site, counts[site]] = values[peak]
-            counts[site] += 1
-
-
-class LargestPeaksInRounds:
-    """`LargestPeaks` for peaks that come roughly strongest first, in a few large rounds, as they do in a map.
-
-    Most such peaks are kept, and one sort a round is quicker than a heap's update for each. In return, `floors`
-    rises only at `end_round`, and memory grows with the round.
-    """
-
-    def __init__(self, sites: int, kept: int) -> None:
-        self._kept = kept
-        self._rows = np.zeros((sites, kept), np.float32)
-        self._counts = np.zeros(sites, int)
-        self.floors = np.zeros(sites, np.float32)
-
-    def add(self, sites: np.ndarray, values: np.ndarray) -> None:
-        """Take in peaks, each with the position of its site."""
-        needed = (self._counts + np.bincount(sites, minlength=len(self._counts))).max()
-        if needed > self._rows.shape[1]:
-            self._rows = np.pad(self._rows, ((0, 0), (0, needed)))
-        _append_to_rows(self._rows, self._counts, self.floors, sites, values)
-
-    def end_round(self) -> None:
-        """Drop the peaks that are no longer among the largest and raise the floors, if enough have come."""
-        if self._counts.max() <= _WORTH_SORTING * self._kept:
-            return
-        self._rows[:, : self._kept] = self._ascending()
-        self._rows[:, self._kept :] = 0
-        self._counts[:] = self._kept
-        self.floors[:] = self._rows[:, 0]
-
-    def descending(self) -> np.ndarray:
-        """Return the peaks as [site, rank], largest first and padded with zeros."""
-        return self._ascending()[:, ::-1]
-
-    def _ascending(self) -> np.ndarray:
-        used = max(self._counts.max(), self._kept)
-        return np.sort(self._rows[:, :used])[:, -self._kept :]

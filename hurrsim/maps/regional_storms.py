@@ -11,10 +11,12 @@ from hurrsim.catalog.record import concatenate_ranges, offsets_of
 from hurrsim.catalog.source import StormSource
 from hurrsim.core.execution import run_in_order
 from hurrsim.maps.spool import ArraySpool
-from hurrsim.storms.proximity import Box, box_around, near_fixes, near_storms
-from hurrsim.storms.simulation import near_box
+from hurrsim.storms.proximity import Box, box_around, stretches_near
+from hurrsim.storms.simulation import cut_to_box
 from hurrsim.wind.chain import WindSettings, coefficients_of
+from hurrsim.wind.kernel.segment_bounds import OVERHANG
 from hurrsim.wind.kernel.segments import Segments, join_fixes, seconds_to_next
+from hurrsim.wind.kernel.storm_steps import max_storm_steps
 from hurrsim.wind.profiles.forms import WILLOUGHBY, Vortex
 from hurrsim.wind.vortex import vortices_of
 
@@ -36,12 +38,8 @@ class CroppedStorms(NamedTuple):
 
 def _crop(storms: CroppedStorms, box: Box) -> CroppedStorms:
     """Crop each storm to the fixes from before it may enter a box to after it has left."""
-    near, storm = near_fixes(storms.fixes[0], storms.fixes[1], storms.offsets, box)
-    is_first = np.diff(storm, prepend=-1) != 0
-    kept = storm[is_first]
-    first = near[is_first]
-    last = near[np.diff(storm, append=-1) != 0]
-    end = np.minimum(last + 2, storms.offsets[kept + 1])  # takes in the fix that ends the last near segment
+    kept, first, end = stretches_near(storms.fixes[0], storms.fixes[1], storms.offsets, box)
+    end -= end < storms.offsets[kept + 1]  # that fix served only the forward speed, which the vortices have had
     offsets, fixes = concatenate_ranges(first, end - first)
     return CroppedStorms(offsets, storms.year[kept], storms.fixes.take(fixes, axis=1))
 
@@ -70,7 +68,7 @@ class RegionalStorms:
 
     def _cropped_block(self, index: int) -> CroppedStorms:
         box = _box_of(self._corners, self._chain)
-        catalog = near_storms(near_box(self._source, box).block(index), box)
+        catalog = cut_to_box(self._source, box).block(index)
         vortices = vortices_of(catalog, coefficients_of(self._chain))
         read = vortices if self._chain.profile == WILLOUGHBY else vortices[: -len(Vortex._field_defaults)]
         fixes = np.array([catalog.lat, catalog.lon, seconds_to_next(catalog), *read], np.float32)
@@ -91,9 +89,10 @@ class RegionalStorms:
 
 
 def _join_blocks(blocks: list[CroppedStorms]) -> list[np.ndarray]:
-    """Return the storms' years, and then all the arrays of their segments."""
-    offsets = offsets_of(np.concatenate([np.diff(block.offsets) for block in blocks]))
-    lat, lon, seconds, *read = np.concatenate([block.fixes for block in blocks], axis=1)
+    """Return the storms' years, and then all the arrays of their segments, which end in a storm of padding."""
+    offsets = offsets_of(np.concatenate([*(np.diff(block.offsets) for block in blocks), [OVERHANG]]))
+    padding = np.ones((len(blocks[0].fixes), OVERHANG), np.float32)
+    lat, lon, seconds, *read = np.concatenate([*(block.fixes for block in blocks), padding], axis=1)
     seconds[offsets[1:] - 1] = 0
     vortices = Vortex(*(np.array(field, np.float32, ndmin=1) for field in Vortex(*read)))
     *track, _ = join_fixes(offsets, lat, lon, seconds, vortices)
@@ -115,10 +114,18 @@ def _in_parts(blocks: Iterable[CroppedStorms]) -> Iterator[list[CroppedStorms]]:
 
 
 class PatchStorms:
-    """The storms near a patch, in parts of bounded size. Iterating gives each part's segments and its storms' years."""
+    """The storms near a patch, in parts of bounded size. Iterating gives each part's segments and its storms' years.
 
-    def __init__(self, blocks: Iterable[CroppedStorms]) -> None:
+    Attributes:
+        count: the number of storms.
+        max_fixes, max_steps: the most of any part, and that of `max_storm_steps` for all parts.
+    """
+
+    def __init__(self, blocks: Iterable[CroppedStorms], chain: WindSettings) -> None:
         self._parts = ArraySpool(map(_join_blocks, _in_parts(blocks)))
+        self.count = sum(len(year) for _, year in self)
+        self.max_fixes = max((len(segments.seconds) for segments, _ in self), default=0)
+        self.max_steps = max((max_storm_steps(segments, chain) for segments, _ in self), default=0)
 
     def __iter__(self) -> Iterator[tuple[Segments, np.ndarray]]:
         vortex_fields = len(Vortex._fields)

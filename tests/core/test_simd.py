@@ -28,6 +28,8 @@ EXPECTED = {
     "at least, and": (np.where((x >= y) & (y > 0), 1, y), 0, 0),
     "exponent": (np.frexp(positive)[1] - 1, 0, 0),
     "mantissa": (np.frexp(positive)[0] * 2, 0, 0),
+    "linear_log2": (np.frexp(positive)[1] + 2 * np.frexp(positive)[0] - 2, 0, 2e-5),
+    "gather": (TABLE[np.floor(np.abs(y) / 25).astype(int), np.floor(np.abs(x) / 8).astype(int)], 0, 0),
     "times_power_of_two": (1.5 * np.exp2(np.floor(x)), 0, 0),
     "take": (TABLE[1, np.floor(x).astype(int) % WIDTH], 0, 0),
     "polynomial": (np.polyval([5, 4, -3, 2, 1], x / 100), 0, 1e-5),
@@ -60,6 +62,8 @@ def lane_by_lane(xs, ys, positives, table, rows):
             simd.where((x >= y) & (y > 0.0), 1.0, y),
             simd.exponent(positive),
             simd.mantissa(positive),
+            simd.linear_log2(positive),
+            simd.gather(table, simd.absolute(y) / 25.0, simd.absolute(x) / 8.0),
             simd.times_power_of_two(1.5, simd.floor(x)),
             simd.take(simd.load(table, WIDTH), simd.floor(x)),
             simd.polynomial(x / 100.0, (1.0, 2.0, -3.0, 4.0, 5.0)),
@@ -131,3 +135,14 @@ def test_columns_of_a_table_are_read_as_lanes_or_spread_over_them():
     written = np.zeros((2, WIDE), np.float32)
     read(table, written)
     np.testing.assert_array_equal(written, [table[1, 3 : 3 + WIDE], np.full(WIDE, table[2, 5])])
+
+
+def test_numbers_of_any_type_are_written_down_one_column_alone():
+    @numba.njit
+    def write(table, single):
+        simd.store_column(table, 2, (1.5, single, 7))
+
+    table = np.zeros((4, 5), np.float32)
+    write(table, np.float32(-2))
+    np.testing.assert_array_equal(table[:, 2], [1.5, -2, 7, 0])
+    assert np.count_nonzero(table) == 3

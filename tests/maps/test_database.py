@@ -1,3 +1,4 @@
+import dataclasses
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ import xarray as xr
 import hurrsim
 from hurrsim import InputError, WindOptions
 from hurrsim.extremes.batch import fit_samples
-from hurrsim.maps import database
+from hurrsim.maps import cluster_extremes, database
+from hurrsim.wind.profiles.forms import PROFILES
+from hurrsim.wind.vortex import with_profile
 
 REGION = {"region": "-80.6,25.6,-79.8,26.3", "grid_deg": 0.1}
 PERIODS = [10, 25, 50]
@@ -137,3 +140,37 @@ def test_a_map_that_no_storm_reaches_is_calm(synthetic):
     with pytest.warns(hurrsim.HurrsimWarning):
         dataset = hurrsim.hazard_map([(50, -115)], synthetic, return_periods=10, announce=announced.append)
     assert dataset.wind_speed.item() == 0 and len(announced) == 1
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("south", [False, True], ids=["north", "south"])
+def test_a_fine_map_of_a_coast_has_every_level_and_block_maximum_of_each_point(synthetic, profile, south):
+    wind_section = with_profile(hurrsim.load_coefficients().model.wind, profile).model_dump_json()
+    storms = dataclasses.replace(synthetic, provenance={**synthetic.provenance, "wind_coefficients": wind_section})
+    region = "-80.22,25.7,-80.1,25.8"
+    if south:
+        provenance = {**storms.provenance, "basins": "south-indian"}
+        storms = dataclasses.replace(storms, lat=-storms.lat, lon=storms.lon + 130, provenance=provenance)
+        region = "48.05,-22.05,48.17,-21.95"
+    dataset = hurrsim.hazard_map(region, storms, grid_deg=0.01, return_periods=PERIODS)
+    assert 0.1 < dataset.on_land.mean() < 0.9
+    dataset = dataset.isel(site=slice(None, None, 30))  # so few are searched one by one, with no bounds
+    curves = hurrsim.hazard_curve(sites_of(dataset), storms, return_periods=PERIODS)
+    np.testing.assert_allclose(dataset.wind_speed.values.ravel(), curves.wind_speed, rtol=1e-5)
+    peaks = hurrsim.peak_winds(sites_of(dataset), storms)
+    for years in (10, 25, 50):
+        maxima = peaks.groupby([peaks.site.astype(int), (peaks.year - 1) // years]).wind_speed.max()
+        expected = fit_samples(maxima.unstack(fill_value=0).to_numpy()).parameters["location"]
+        np.testing.assert_allclose(dataset.gev_location.sel(block_years=years), expected, rtol=1e-4)
+
+
+def test_a_map_is_the_same_if_the_strongest_storms_come_first(synthetic, monkeypatch):
+    strongest_first = synthetic.select(np.argsort(-np.maximum.reduceat(synthetic.max_wind, synthetic.offsets[:-1])))
+    searches = []
+    keeper = cluster_extremes.LargestPeaksInRows
+    monkeypatch.setattr(cluster_extremes, "LargestPeaksInRows", lambda *a: searches.append(a[-1]) or keeper(*a))
+    found = hurrsim.hazard_map(tracks=strongest_first, return_periods=2, **REGION)
+    assert False in searches  # the foreseen floors rose too far, and safe ones took over
+    expected = hurrsim.hazard_map(tracks=synthetic, return_periods=2, **REGION)
+    for name in ("wind_speed", "lower", "gev_location"):
+        np.testing.assert_allclose(found[name], expected[name], rtol=1e-6)

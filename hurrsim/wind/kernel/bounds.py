@@ -1,7 +1,7 @@
-"""Upper bounds on a storm's gradient wind at a site or over a tile, by which whole storms and steps are pruned.
+"""Upper bounds on a storm's gradient wind at a site or over a disc of sites, by which steps are pruned.
 
 A stretch is a few consecutive steps of one segment. Its ceiling is the gradient wind of its strongest and widest
-vortex, at its nearest approach.
+vortex, at the worst distance that it may have.
 """
 
 import math
@@ -9,32 +9,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hurrsim.core.compiling import compiled_in_place, inlined
+from hurrsim.core.compiling import inlined
 from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.simd import (
-    WIDE,
     Lanes,
     absolute,
-    any_set,
-    largest,
     load_columns,
-    load_wide,
     maximum,
     minimum,
     spread_column,
     spread_wide,
     sqrt,
     store,
-    unset_after,
-    unset_before,
+    store_column,
     where,
 )
 from hurrsim.core.simd_math import clip, quick_log2
-from hurrsim.wind.chain import WindSettings
 from hurrsim.wind.gradient import CENTRE_RADIUS
-from hurrsim.wind.kernel.segments import FAR_AWAY, Segments
-from hurrsim.wind.kernel.storm_steps import StormSteps, Visits, empty_storm_steps, empty_vortices, interpolate_steps
-from hurrsim.wind.kernel.thresholds import Thresholds, is_past
+from hurrsim.wind.kernel.segments import FAR_AWAY
+from hurrsim.wind.kernel.storm_steps import StormSteps, empty_vortices
 from hurrsim.wind.kernel.tiles import Tiles
 from hurrsim.wind.profiles import forms, willoughby
 from hurrsim.wind.profiles.forms import Vortex
@@ -43,8 +36,8 @@ _SLACK = 1.002  # for the rounding of float32 and of the polynomials
 _SPEED_SLACK = 0.01  # m/s, likewise
 _POSITION_SLACK = 5.0  # m, for the rounding of float32 unit vectors
 _TINY = 1e-20  # keeps a divisor off zero
-_ANY_STABILITY = 1.0  # a square of the stability in the highest class
-_STEPS_PER_STRETCH = 12  # for the ceiling of a whole visit
+_NEAR_DECAY_LENGTH = np.float32(willoughby.NEAR_DECAY_LENGTH)
+ANY_STABILITY = 1.0  # a square of the stability in the highest class
 
 
 class Stretch(NamedTuple):
@@ -55,6 +48,8 @@ class Stretch(NamedTuple):
         right_x, right_y, right_z: the unit vector to the side on which the motion adds to the wind.
         min_speed, max_speed: the range of the forward speed that counts.
         pressure_scale, log2_size: the greatest of each.
+        log2_min_size: of the least Rmax.
+        sharpening: the greatest B over the least, or the same of Willoughby's inner power if that is more.
         middle_step, half_steps: the middle of its range of steps, and half of that range.
     """
 
@@ -71,6 +66,8 @@ class Stretch(NamedTuple):
     max_speed: Any
     pressure_scale: Any
     log2_size: Any
+    log2_min_size: Any
+    sharpening: Any
     middle_step: Any
     half_steps: Any
 
@@ -84,12 +81,28 @@ class Stretches(NamedTuple):
     Attributes:
         first_step: of each stretch, and then the number of steps.
         fields: those of `Stretch`, as [field, stretch].
-        vortices: the fields that give the highest shape outside Rmax.
+        vortices: the fields that give the highest shape.
     """
 
     first_step: np.ndarray
     fields: np.ndarray
     vortices: Vortex
+
+
+class Approach(NamedTuple):
+    """How a stretch passes a disc.
+
+    Attributes:
+        nearest, step: the least distance in metres, and the step that comes nearest.
+        min_nearness, max_nearness: the range of log2(Rmax / r).
+        half_motion: the most that half the motion term of Georgiou's balance is.
+    """
+
+    nearest: Lanes
+    min_nearness: Lanes
+    max_nearness: Lanes
+    half_motion: Lanes
+    step: Lanes
 
 
 class Disc(NamedTuple):
@@ -103,24 +116,13 @@ class Disc(NamedTuple):
     max_coriolis: Lanes
 
 
-class Ceilings(NamedTuple):
-    """A tile's bounds by stretch. The gradient wind is -1 out of reach."""
-
-    gradient: np.ndarray
-    stability_squared: np.ndarray
-
-
 def empty_stretches(steps: int) -> Stretches:
     fields = np.ones((len(Stretch._fields), steps), np.float32)
     return Stretches(np.zeros(steps, np.int64), fields, empty_vortices(steps))
 
 
-def empty_ceilings(count: int) -> Ceilings:
-    return Ceilings(*np.empty((2, count), np.float32))
-
-
 @inlined
-def _tile_disc(tiles: Tiles, tile: int) -> Disc:
+def tile_disc(tiles: Tiles, tile: int) -> Disc:
     return Disc(
         spread_wide(tiles.centre[tile, 0]),
         spread_wide(tiles.centre[tile, 1]),
@@ -140,6 +142,18 @@ def _set_stretch(
     first_speed = math.sqrt(steps.right_x[first] ** 2 + steps.right_y[first] ** 2 + steps.right_z[first] ** 2)
     last_speed = math.sqrt(steps.right_x[last] ** 2 + steps.right_y[last] ** 2 + steps.right_z[last] ** 2)
     per_speed = np.float32(1.0) / (first_speed + last_speed + np.float32(_TINY))
+    # Every shape falls with B and the inner power. Outside Rmax it rises with Rmax and with the decay length, and falls
+    # with the near share.
+    own = steps.vortices
+    widest = stretches.vortices
+    widest.holland_b[at] = min(own.holland_b[first], own.holland_b[last])
+    sharpening = max(own.holland_b[first], own.holland_b[last]) / widest.holland_b[at]
+    if profile == forms.WILLOUGHBY:
+        widest.radius_max_wind[at] = max(own.radius_max_wind[first], own.radius_max_wind[last])
+        widest.inner_power[at] = min(own.inner_power[first], own.inner_power[last])
+        widest.near_share[at] = min(own.near_share[first], own.near_share[last])
+        widest.decay_length[at] = max(own.decay_length[first], own.decay_length[last], _NEAR_DECAY_LENGTH)
+        sharpening = max(sharpening, max(own.inner_power[first], own.inner_power[last]) / widest.inner_power[at])
     stretch = Stretch(
         x=half * (steps.x[last] + steps.x[first]),
         y=half * (steps.y[last] + steps.y[first]),
@@ -154,19 +168,12 @@ def _set_stretch(
         max_speed=max(first_speed, last_speed),
         pressure_scale=scale,
         log2_size=max(steps.log2_size[first], steps.log2_size[last]),
+        log2_min_size=min(steps.log2_size[first], steps.log2_size[last]),
+        sharpening=sharpening,
         middle_step=half * np.float32(last + first),
         half_steps=half * np.float32(last - first),
     )
-    for field in range(len(stretch)):
-        stretches.fields[field, at] = stretch[field]
-    # Outside Rmax every shape rises with Rmax and with the decay length, and falls with B and with the near share.
-    own = steps.vortices
-    widest = stretches.vortices
-    widest.holland_b[at] = min(own.holland_b[first], own.holland_b[last])
-    if profile == forms.WILLOUGHBY:
-        widest.radius_max_wind[at] = max(own.radius_max_wind[first], own.radius_max_wind[last])
-        widest.near_share[at] = min(own.near_share[first], own.near_share[last])
-        widest.decay_length[at] = max(own.decay_length[first], own.decay_length[last], willoughby.NEAR_DECAY_LENGTH)
+    store_column(stretches.fields, at, stretch)
 
 
 @inlined
@@ -190,14 +197,8 @@ def split_into_stretches(stretches: Stretches, steps: StormSteps, count: int, le
 
 
 @inlined
-def stretch_ceilings(
-    stretch: Stretch, vortices: Vortex, at: int, disc: Disc, reach: float, profile: int
-) -> tuple[Lanes, Lanes, Lanes]:
-    """Bound the gradient wind (-1 out of reach) and the square of the stability, and give the nearest step.
-
-    The gradient wind grows with both of its terms. The pressure term is greatest at the nearest radius or at Rmax,
-    and the motion term at the azimuth most to the right. Outside Rmax the wind's slope only lowers the stability.
-    """
+def nearest_approach(stretch: Stretch, disc: Disc, reach: float) -> Approach:
+    """Find the nearest approach. The motion term is greatest at the azimuth most to the right."""
     x, y, z = disc.x - stretch.x, disc.y - stretch.y, disc.z - stretch.z
     half_x, half_y, half_z = stretch.half_x, stretch.half_y, stretch.half_z
     half_squared = half_x * half_x + half_y * half_y + half_z * half_z
@@ -215,86 +216,68 @@ def stretch_ceilings(
     is_right = rightward > 0.0
     speed = where(is_right, stretch.max_speed, stretch.min_speed)
     motion = speed * minimum(rightward / where(is_right, nearest, farthest), 1.0)
-    half_motion = 0.5 * (motion - disc.min_coriolis * nearest)
-
-    log2_nearness = stretch.log2_size - quick_log2(nearest)
-    shape, _ = forms.simd_shape(profile, vortices, at, minimum(log2_nearness, 0.0))
-    root = sqrt(half_motion * half_motion + stretch.pressure_scale * shape)
-    gradient = _SLACK * (half_motion + root) + _SPEED_SLACK
-    turning = _SLACK * gradient / nearest
-    stability_squared = (disc.max_coriolis + 2.0 * turning) * (disc.max_coriolis + turning)
-    return (
-        where(nearest < reach, gradient, -1.0),
-        where(log2_nearness > 0.0, _ANY_STABILITY, stability_squared),
+    return Approach(
+        nearest,
+        stretch.log2_min_size - quick_log2(farthest),
+        stretch.log2_size - quick_log2(nearest),
+        0.5 * (motion - disc.min_coriolis * nearest),
         stretch.middle_step + along * stretch.half_steps,
     )
 
 
 @inlined
-def fill_ceilings(
-    ceilings: Ceilings, stretches: Stretches, count: int, tiles: Tiles, tile: int, settings: WindSettings
-) -> tuple[int, np.float32, np.float32]:
-    """Fill in a tile's ceilings.
-
-    Returns the step that is likeliest to give the peak (-1 out of reach), and the highest of each kind of ceiling.
-    """
-    strongest = most_stable = best_step = spread_wide(-1.0)
-    disc = _tile_disc(tiles, tile)
-    for at in range(0, count, WIDE):
-        stretch = Stretch(*load_columns(stretches.fields, at, _FIELDS))
-        gradient, stability_squared, step = stretch_ceilings(
-            stretch, stretches.vortices, at, disc, settings.reach, settings.profile
-        )
-        store(ceilings.gradient, at, gradient)
-        store(ceilings.stability_squared, at, stability_squared)
-        best_step = where(gradient > strongest, step + 0.5, best_step)
-        strongest = maximum(gradient, strongest)
-        most_stable = maximum(where(gradient > 0.0, stability_squared, 0.0), most_stable)
-    highest = largest(strongest)
-    return int(largest(where(strongest >= highest, best_step, -1.0))), highest, largest(most_stable)
+def gradient_ceiling(half_motion: Lanes, pressure_term: Lanes) -> Lanes:
+    """The gradient wind, which grows with both of its terms, with room for rounding."""
+    return _SLACK * (half_motion + sqrt(half_motion * half_motion + pressure_term)) + _SPEED_SLACK
 
 
 @inlined
-def useful_steps(ceilings: Ceilings, first_step: np.ndarray, count: int, thresholds: Thresholds) -> tuple[int, int]:
-    """Find the range of steps, as first and end, that holds all the stretches that may pass the thresholds."""
-    first, end = count, 0
-    for at in range(0, count, WIDE):
-        useful = is_past(thresholds, load_wide(ceilings.gradient, at), load_wide(ceilings.stability_squared, at))
-        if any_set(useful):
-            first, end = min(first, at + unset_before(useful)), at + WIDE - unset_after(useful)
-    return first_step[first], first_step[end]
+def stability_ceiling(gradient: Lanes, slope_times_radius: Lanes, radius: Lanes, coriolis: Lanes) -> Lanes:
+    """The square of the inertial stability, with room for rounding."""
+    inverse_radius = _SLACK / radius
+    return (coriolis + 2.0 * gradient * inverse_radius) * (coriolis + (gradient + slope_times_radius) * inverse_radius)
+
+
+@inlined
+def ceilings_at(
+    approach: Approach, stretch: Stretch, vortices: Vortex, at: int, disc: Disc, reach: float, profile: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Bound the gradient wind (-1 out of reach), the square of the stability and the pressure term.
+
+    The pressure term is greatest at the radius that is closest to Rmax. Outside Rmax the wind's slope lowers the
+    stability, and with Holland's shapes it does so least at the nearest radius of the widest vortex.
+    """
+    shape, log_slope = forms.simd_shape(profile, vortices, at, clip(0.0, approach.min_nearness, approach.max_nearness))
+    pressure_term = stretch.pressure_scale * shape
+    gradient = gradient_ceiling(approach.half_motion, pressure_term)
+    # From Georgiou's balance. A log slope below -2 would make the bound fall as the gradient wind rises.
+    log_slope = 0.0 * log_slope if profile == forms.WILLOUGHBY else maximum(log_slope, -2.0)
+    slope_times_radius = log_slope * (0.5 * gradient - maximum(approach.half_motion, 0.0))
+    stability_squared = stability_ceiling(gradient, slope_times_radius, approach.nearest, disc.max_coriolis)
+    return (
+        where(approach.nearest < reach, gradient, -1.0),
+        where(approach.max_nearness > 0.0, ANY_STABILITY, stability_squared),
+        pressure_term,
+    )
+
+
+@inlined
+def stretch_ceilings(
+    stretch: Stretch, vortices: Vortex, at: int, disc: Disc, reach: float, profile: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Give the `ceilings_at` the nearest approach, and the nearest step."""
+    approach = nearest_approach(stretch, disc, reach)
+    gradient, stability_squared, _ = ceilings_at(approach, stretch, vortices, at, disc, reach, profile)
+    return gradient, stability_squared, approach.step
+
+
+@inlined
+def load_stretches(stretches: Stretches, at: int) -> Stretch:
+    """A stretch in each lane, from `at` on."""
+    return Stretch(*load_columns(stretches.fields, at, _FIELDS))
 
 
 @inlined
 def spread_stretch(stretches: Stretches, at: int) -> Stretch:
     """One stretch in every lane."""
     return Stretch(*spread_column(stretches.fields, at, _FIELDS))
-
-
-@compiled_in_place
-def _fill_visit_ceilings(
-    tiles: Tiles,
-    settings: WindSettings,
-    segments: Segments,
-    visits: Visits,
-    storm_steps: StormSteps,
-    stretches: Stretches,
-    ceilings: Ceilings,
-    highest: np.ndarray,
-) -> None:
-    for visit in range(len(visits.fix)):
-        tile = visits.tile[visit]
-        steps = interpolate_steps(storm_steps, segments, visits.fix[visit], tiles, tile, settings)
-        count = split_into_stretches(stretches, storm_steps, steps, _STEPS_PER_STRETCH, settings.profile)
-        _, highest[0, visit], highest[1, visit] = fill_ceilings(ceilings, stretches, count, tiles, tile, settings)
-
-
-def visit_ceilings(tiles: Tiles, settings: WindSettings, segments: Segments, visits: Visits, steps: int) -> np.ndarray:
-    """Bound each visit's gradient wind and squared inertial stability, as [quantity, visit].
-
-    The wind is negative out of reach. `steps` is that of `max_storm_steps`.
-    """
-    highest = np.empty((2, len(visits.fix)), np.float32)
-    scratch = empty_storm_steps(steps), empty_stretches(steps), empty_ceilings(steps)
-    _fill_visit_ceilings(tiles, settings, segments, visits, *scratch, highest)
-    return highest

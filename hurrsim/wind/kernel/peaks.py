@@ -73,14 +73,18 @@ class Peaks(NamedTuple):
         return Peaks(*(column[chosen] for column in self))
 
 
+def constants_for(exposure: Exposure, settings: WindSettings) -> KernelConstants:
+    """Work out the kernel's constants for the roughest land of an exposure."""
+    return kernel_constants(settings, max(exposure.roughness.max(), exposure.far_roughness.max()))
+
+
 def prepare_sites(exposure: Exposure, settings: WindSettings) -> PreparedSites:
     """Lay out sites for the kernel, group them into tiles and tabulate their thresholds."""
     sites = place_sites(exposure)
-    max_roughness = max(exposure.roughness.max(), exposure.far_roughness.max())
-    constants = kernel_constants(settings, max_roughness)
+    constants = constants_for(exposure, settings)
     thresholds, table = tabulate_thresholds(constants, sites)
     tiles, groups_by_tile = tile_sites(sites)
-    groups = lay_out_groups(sites, table, groups_by_tile, settings) if groups_by_tile else None
+    groups = lay_out_groups(sites, groups_by_tile, settings, constants) if groups_by_tile else None
     return PreparedSites(settings, constants, thresholds, table, sites, tiles, groups)
 
 
@@ -103,7 +107,6 @@ def _fill_dense_peaks(
     segments: Segments,
     visits: Visits,
     floors: np.ndarray,
-    rows: np.ndarray,
     steps: StormSteps,
     groups: SiteGroups,
     scratch: GroupScratch,
@@ -111,12 +114,11 @@ def _fill_dense_peaks(
     visit: int,
 ) -> tuple[int, int]:
     """Fill `peaks` from a visit to a dense tile on; return the next visit and the number of peaks found."""
-    settings, constants, tables, table, sites, tiles, _ = prepared
+    settings, constants, _, _, sites, tiles, _ = prepared
     found = 0
     while visit < len(visits.fix) and found + SITES_PER_TILE <= len(peaks.site):
         tile = visits.tile[visit]
         storm = segments.storm[visits.fix[visit]]
-        row = rows[storm]
         count = interpolate_steps(steps, segments, visits.fix[visit], tiles, tile, settings)
         stretch_count = bounds.split_into_stretches(
             scratch.stretches, steps, count, group_search.STEPS_PER_STRETCH, settings.profile
@@ -124,8 +126,8 @@ def _fill_dense_peaks(
         for group in range(groups.first_group[tile], groups.first_group[tile + 1]):
             members = groups.discs.members[groups.discs.offsets[group] : groups.discs.offsets[group + 1]]
             for lane in range(WIDE):
-                scratch.to_beat[lane] = floors[row, members[min(lane, len(members) - 1)]]
-            group_search.search_group(settings, constants, tables, table, groups, group, steps, stretch_count, scratch)
+                scratch.to_beat[lane] = floors[groups.site[group, lane]]
+            group_search.search_group(settings, constants, groups, group, steps, stretch_count, scratch)
             for lane in range(len(members)):
                 speed = scratch.to_beat[lane]
                 if scratch.step[lane] >= 0.0:
@@ -142,7 +144,6 @@ def _fill_sparse_peaks(
     segments: Segments,
     visits: Visits,
     floors: np.ndarray,
-    rows: np.ndarray,
     steps: StormSteps,
     site_bounds: SiteBounds | None,
     scratch: SiteScratch,
@@ -158,7 +159,7 @@ def _fill_sparse_peaks(
         count = interpolate_steps(steps, segments, visits.fix[visit], tiles, tile, settings)
         members = tiles.members[tiles.offsets[tile] : tiles.offsets[tile + 1]]
         for place in range(len(members)):
-            scratch.to_beat[place] = floors[rows[storm], members[place]]
+            scratch.to_beat[place] = floors[members[place]]
             scratch.step[place] = -1.0
             scratch.first[place] = 0
             scratch.end[place] = count
@@ -190,10 +191,15 @@ def empty_peaks(count: int = 0) -> Peaks:
     )
 
 
-def peaks_of_visits(
-    prepared: PreparedSites, segments: Segments, visits: Visits, floors: np.ndarray, rows: np.ndarray, steps: int
-) -> Iterator[Peaks]:
-    """Batches of the peaks that are above `floors[rows[storm], site]`. `steps` is that of `max_storm_steps`."""
+def find_peaks(prepared: PreparedSites, segments: Segments, tiles: range, floors: np.ndarray) -> Iterator[Peaks]:
+    """Batches of the peaks that are above their site's floor, by tile and then by storm.
+
+    With a floor of -1 a site gets every storm in reach. Other threads may raise floors meanwhile.
+    """
+    if not len(segments.storm):
+        return
+    visits = find_visits(segments, prepared.tiles, tiles, prepared.settings)
+    steps = max_storm_steps(segments, prepared.settings)
     groups = prepared.groups
     prepared = prepared._replace(groups=None)  # one type, so that each search is compiled once
     storm_steps = empty_storm_steps(steps)
@@ -203,7 +209,7 @@ def peaks_of_visits(
         visit = 0
         while visit < len(some.fix):
             peaks = empty_peaks(_PEAKS_PER_BATCH)
-            visit, found = fill(prepared, segments, some, floors, rows, storm_steps, *scratch, peaks, visit)
+            visit, found = fill(prepared, segments, some, floors, storm_steps, *scratch, peaks, visit)
             yield peaks.take(slice(found))
 
     is_dense = visits.tile < (0 if groups is None else len(groups.first_group) - 1)
@@ -213,19 +219,6 @@ def peaks_of_visits(
         uses_bounds = len(prepared.sites.lat) >= _MIN_SITES_FOR_BOUNDS
         site_bounds = site_search.empty_site_bounds(steps) if uses_bounds else None
         yield from batches(_fill_sparse_peaks, ~is_dense, site_bounds, site_search.empty_site_scratch(steps))
-
-
-def find_peaks(prepared: PreparedSites, segments: Segments, tiles: range, floors: np.ndarray) -> Iterator[Peaks]:
-    """Batches of the peaks that are above their site's floor, by tile and then by storm.
-
-    With a floor of -1 a site gets every storm in reach. Other threads may raise floors meanwhile.
-    """
-    if len(segments.storm):
-        visits = find_visits(segments, prepared.tiles, tiles, prepared.settings)
-        rows = np.zeros(len(segments.offsets), np.int32)
-        yield from peaks_of_visits(
-            prepared, segments, visits, floors[None], rows, max_storm_steps(segments, prepared.settings)
-        )
 
 
 @compiled_in_place

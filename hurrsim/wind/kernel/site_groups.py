@@ -6,9 +6,20 @@ import numpy as np
 
 from hurrsim.catalog.record import offsets_of
 from hurrsim.core.simd import WIDE
+from hurrsim.terrain.exposure import SECTORS
 from hurrsim.wind.chain import Upwind, WindSettings
+from hurrsim.wind.kernel.simd_chain import KernelConstants
 from hurrsim.wind.kernel.site_steps import turn_in_sectors
+from hurrsim.wind.kernel.surface_ceilings import (
+    distinct_ranges,
+    enclosing_range,
+    has_radius_classes,
+    ranges_by_sector,
+    tabulate_ceilings,
+)
 from hurrsim.wind.kernel.tiles import Sites, Tiles, make_tiles
+
+_MAX_TABLES_BY_SECTOR = 200  # a table takes a quarter of a megabyte; past so many, a site's sectors share one
 
 
 class SiteGroups(NamedTuple):
@@ -17,15 +28,20 @@ class SiteGroups(NamedTuple):
     Attributes:
         first_group: of each dense tile, and then the number of groups.
         discs: each group as a tile of its own.
-        table, coriolis, on_water, inland_share, turn: as [group, lane]. `turn` is that of `turn_in_sectors`.
+        site, coriolis, on_water, inland_share, turn: as [group, lane]. `turn` is that of `turn_in_sectors`.
         position, east, north: as [group, axis, lane].
-        upwind: the fields of `chain.Upwind`, as [group, sector, field, lane].
+        upwind: the fields of `chain.Upwind`, as [group and sector and field, lane].
         varies: by group.
+        tables: those of `surface_ceiling`.
+        tile_table, group_table, site_table, sector_table: which of them holds for a whole tile, a whole group, a
+            site as [group, lane], and a wind from between a sector and the next as [group and sector, lane].
+        by_sector: by group, whether any sector has a tighter table than its site.
+        by_radius: as [group, lane], 1 if the site's tables have classes of radius, and otherwise 0.
     """
 
     first_group: np.ndarray
     discs: Tiles
-    table: np.ndarray
+    site: np.ndarray
     coriolis: np.ndarray
     on_water: np.ndarray
     inland_share: np.ndarray
@@ -35,23 +51,57 @@ class SiteGroups(NamedTuple):
     north: np.ndarray
     upwind: np.ndarray
     varies: np.ndarray
+    tables: np.ndarray
+    tile_table: np.ndarray
+    group_table: np.ndarray
+    site_table: np.ndarray
+    sector_table: np.ndarray
+    by_sector: np.ndarray
+    by_radius: np.ndarray
+
+
+def _ceiling_tables(
+    constants: KernelConstants, sites: Sites, lanes: np.ndarray, first_group: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Make the fields of `SiteGroups` that hold and choose the tables of ceilings."""
+    by_sector = ranges_by_sector(sites)[lanes].swapaxes(1, 2)
+    fields = by_sector.shape[-1]
+    by_site = enclosing_range(by_sector, axis=1)
+    if len(distinct_ranges(by_sector.reshape(-1, fields))[0]) > _MAX_TABLES_BY_SECTOR:
+        by_sector = by_site[:, None].repeat(SECTORS, axis=1)
+    by_group = enclosing_range(by_site, axis=1)
+    by_tile = np.array([enclosing_range(groups, axis=0) for groups in np.split(by_group, first_group[1:-1])])
+    levels = [ranges.reshape(-1, fields) for ranges in (by_tile, by_group, by_site, by_sector)]
+    tables, table = tabulate_ceilings(constants, np.concatenate(levels))
+    of_tile, of_group, of_site, of_sector = np.split(table, np.cumsum(list(map(len, levels[:-1]))))
+    return {
+        "tables": tables,
+        "by_radius": has_radius_classes(by_site).astype(np.float32),
+        "by_sector": (by_sector != by_site[:, None]).any(axis=(1, 2, 3)),
+        "tile_table": of_tile,
+        "group_table": of_group,
+        "site_table": of_site.reshape(-1, WIDE),
+        "sector_table": of_sector.reshape(-1, WIDE),
+    }
 
 
 def lay_out_groups(
-    sites: Sites, table: np.ndarray, groups_by_tile: list[list[np.ndarray]], settings: WindSettings
+    sites: Sites, groups_by_tile: list[list[np.ndarray]], settings: WindSettings, constants: KernelConstants
 ) -> SiteGroups:
-    """Lay out the groups that `tile_sites` gives. `table` is each site's table of thresholds."""
+    """Lay out the groups that `tile_sites` gives."""
     groups = [group for tile in groups_by_tile for group in tile]
     lanes = np.array([group[np.minimum(np.arange(WIDE), len(group) - 1)] for group in groups])
+    first_group = offsets_of(np.array([len(tile) for tile in groups_by_tile]))
 
     def by_lane(values: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(np.moveaxis(values[lanes], 1, -1), np.float32)
 
     turn = [turn_in_sectors(settings, *site) for site in zip(sites.on_land.tolist(), sites.lat.tolist(), strict=True)]
+    upwind = np.stack([getattr(sites, name) for name in Upwind._fields], axis=-1)
     return SiteGroups(
-        first_group=offsets_of(np.array([len(tile) for tile in groups_by_tile])),
+        first_group=first_group,
         discs=make_tiles(sites, groups),
-        table=table[lanes],
+        site=lanes,
         coriolis=by_lane(sites.coriolis),
         on_water=by_lane(~sites.on_land),
         inland_share=by_lane(sites.inland_share),
@@ -59,6 +109,7 @@ def lay_out_groups(
         position=by_lane(sites.position),
         east=by_lane(sites.east),
         north=by_lane(sites.north),
-        upwind=by_lane(np.stack([getattr(sites, name) for name in Upwind._fields], axis=-1)),
+        upwind=by_lane(upwind).reshape(-1, WIDE),
         varies=sites.varies[lanes].any(axis=1),
+        **_ceiling_tables(constants, sites, lanes, first_group),
     )

@@ -149,7 +149,7 @@ def _interpolate(values: np.ndarray, fix: int, to_fix: int, share: Lanes) -> Lan
 
 
 @inlined
-def _add_segment(storm_steps: StormSteps, count: int, segments: Segments, fix: int, settings: WindSettings) -> int:
+def add_segment(storm_steps: StormSteps, count: int, segments: Segments, fix: int, settings: WindSettings) -> int:
     """Append a segment's steps to the `count` that are there, and return the new count."""
     storm = segments.storm[fix]
     first = segments.offsets[storm]
@@ -220,7 +220,7 @@ def interpolate_steps(
     count = 0
     end = segments.offsets[segments.storm[fix] + 1]
     while fix < end:
-        count = _add_segment(storm_steps, count, segments, fix, settings)
+        count = add_segment(storm_steps, count, segments, fix, settings)
         fix = next_near_segment(segments, fix + 1, end, tiles, tile, settings.reach)
     store(storm_steps.z, count, spread_wide(FAR_AWAY))
     return count

@@ -1,4 +1,4 @@
-"""Tables that tell which steps of a storm cannot give its peak, before the costly part of the chain.
+"""Tables that tell `site_search` which steps of a storm cannot give its peak, before the costly part of the chain.
 
 For a given inertial stability the surface wind grows with the gradient wind. So for each surface wind there is a
 gradient wind below which it cannot be reached, at any radius, at any latitude of a band, from any direction.
@@ -12,9 +12,10 @@ import numpy as np
 
 from hurrsim.core.compiling import inlined
 from hurrsim.core.geodesy import coriolis_parameter
-from hurrsim.core.simd import WIDTH, Lanes, Mask, exponent, floor, load, mantissa, minimum, spread, take
+from hurrsim.core.simd import WIDTH, Lanes, exponent, mantissa
 from hurrsim.core.simd_math import clip
 from hurrsim.wind.chain import CALM
+from hurrsim.wind.kernel.roughness_ranges import margin_for_roughness, roughness_ranges, sampled_roughnesses
 from hurrsim.wind.kernel.simd_chain import KernelConstants
 from hurrsim.wind.kernel.surface import surface_winds
 from hurrsim.wind.kernel.tiles import Sites
@@ -31,8 +32,6 @@ _MARGIN = 1.004  # for what lies between the sampled values
 _MARGIN_PER_GRADIENT = 1e-4  # makes the ceilings rise strictly, so that they can be inverted
 
 _TRANSITION_WEIGHTS = np.array([0.0, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0], np.float32)
-_LOG_ROUGHNESSES = np.linspace(np.log(0.0001), np.log(2.0), 21).astype(np.float32)
-_LOG_ROUGHNESSES[[0, -1]] += [-1e-3, 1e-3]  # so that rounding leaves no roughness outside
 
 
 class _SiteKind(NamedTuple):
@@ -43,13 +42,6 @@ class _SiteKind(NamedTuple):
     roughest: float
     min_transition_weight: float
     has_land: bool
-
-
-class Thresholds(NamedTuple):
-    """By class of stability, a gradient wind at the class's lower edge and its change up to the upper one."""
-
-    start: Lanes
-    change: Lanes
 
 
 @inlined
@@ -75,27 +67,6 @@ def threshold_at(tables: np.ndarray, table: int, surface_wind: float, grade: flo
     column = np.uint32(grade)
     threshold = tables[own, level, 0, column] + (grade - np.float32(column)) * tables[own, level, 1, column]
     return np.float32(_ANY_IN_REACH) if surface_wind < 0.0 else threshold
-
-
-@inlined
-def lowest_thresholds(tables: np.ndarray, table: np.ndarray, sites: np.ndarray, to_beat: np.ndarray) -> Thresholds:
-    """The lowest thresholds of some sites, each of which has its own surface wind `to_beat`."""
-    start = spread(1e9)
-    finish = spread(1e9)
-    for place in range(len(sites)):
-        if to_beat[place] < 0.0:
-            return Thresholds(spread(_ANY_IN_REACH), spread(0.0))
-        at = (table[sites[place]] * _LEVELS + _level_of(to_beat[place])) * 2 * WIDTH
-        start = minimum(start, load(tables, at))
-        finish = minimum(finish, load(tables, at) + load(tables, at + WIDTH))
-    return Thresholds(start, finish - start)
-
-
-@inlined
-def is_past(thresholds: Thresholds, gradient: Lanes, stability_squared: Lanes) -> Mask:
-    """Which gradient winds are above the threshold for their stability."""
-    grade = stability_grade(stability_squared)
-    return gradient > take(thresholds.start, grade) + (grade - floor(grade)) * take(thresholds.change, grade)
 
 
 @functools.lru_cache(maxsize=512)
@@ -128,7 +99,6 @@ def _highest_surface_winds(
 @functools.lru_cache(maxsize=1024)
 def _threshold_table(constants: KernelConstants, kind: _SiteKind) -> np.ndarray:
     """Tabulate the thresholds of a kind of site, as [surface wind, start or change, class of stability]."""
-    between = _LOG_ROUGHNESSES[(kind.smoothest < _LOG_ROUGHNESSES) & (kind.roughest > _LOG_ROUGHNESSES)].tolist()
     reaches_open_sea = kind.min_transition_weight == 0
     surfaces: set[tuple[float, float]] = set()  # pairs of ln(roughness) and transition weight
     if reaches_open_sea:
@@ -137,12 +107,13 @@ def _threshold_table(constants: KernelConstants, kind: _SiteKind) -> np.ndarray:
         # The open sea bounds every transition, so beside it only land in equilibrium is needed.
         min_weight = 1.0 if reaches_open_sea else kind.min_transition_weight
         weights = _TRANSITION_WEIGHTS[min_weight <= _TRANSITION_WEIGHTS].tolist()
-        surfaces.update(itertools.product((kind.smoothest, *between, kind.roughest), weights))
+        surfaces.update(itertools.product(sampled_roughnesses(kind.smoothest, kind.roughest), weights))
     latitudes = kind.band * _BAND_DEGREES, (kind.band + 1) * _BAND_DEGREES
     winds = np.max(
         [_highest_surface_winds(constants, lat, *surface) for lat in latitudes for surface in surfaces], axis=0
     )
-    ceilings = _MARGIN * np.maximum.accumulate(winds, axis=0) + _MARGIN_PER_GRADIENT * _GRADIENTS[:, None]
+    margin = _MARGIN * margin_for_roughness(kind.smoothest, kind.roughest)
+    ceilings = margin * np.maximum.accumulate(winds, axis=0) + _MARGIN_PER_GRADIENT * _GRADIENTS[:, None]
     levels = np.arange(_LEVELS) / _LEVELS_PER_UNIT
     gradients = np.append(CALM, _GRADIENTS)
     safe = np.array([np.interp(levels, np.append(0, column), gradients) for column in ceilings.T])
@@ -155,14 +126,9 @@ def _threshold_table(constants: KernelConstants, kind: _SiteKind) -> np.ndarray:
 
 def _site_kinds(sites: Sites) -> np.ndarray:
     """Classify sites, as [site, field of `_SiteKind`]. A wind in transition lies between those of its surfaces."""
-    both = np.concatenate([sites.log_roughness, sites.far_log_roughness], axis=1)
-    smoothest = both.min(axis=1)
-    roughest = both.max(axis=1)
-    transition_weight = sites.transition_weight.min(axis=1)
+    smoothest, roughest = roughness_ranges(sites)
     varied = smoothest < roughest
-    # A range of roughness is widened to the sampled values, so that many sites share a table.
-    smoothest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, smoothest, "right") - 1], smoothest)
-    roughest = np.where(varied, _LOG_ROUGHNESSES[np.searchsorted(_LOG_ROUGHNESSES, roughest)], roughest)
+    transition_weight = sites.transition_weight.min(axis=1)
     far_water = sites.far_water.max(axis=1)
     min_weight = _TRANSITION_WEIGHTS[np.searchsorted(_TRANSITION_WEIGHTS, transition_weight, "right") - 1]
     has_mixed_surfaces = varied | (sites.far_water.min(axis=1) < far_water)
@@ -180,13 +146,3 @@ def tabulate_thresholds(constants: KernelConstants, sites: Sites) -> tuple[np.nd
     return np.ascontiguousarray(
         [_threshold_table(constants, _SiteKind(*kind)) for kind in kinds[first].tolist()]
     ), table
-
-
-def min_gradient_winds(tables: np.ndarray, surface_wind: np.ndarray, stability_squared: np.ndarray) -> np.ndarray:
-    """Gradient winds up to which no table's site reaches the surface winds, at these stabilities or any lower."""
-    start, change = tables.min(axis=0).swapaxes(0, 1)
-    by_class = np.minimum.accumulate(start + np.minimum(change, 0), axis=1)
-    binary_exponent = np.frexp(stability_squared)[1] - 1
-    stability_class = np.clip(binary_exponent - _MIN_CLASS, 0, WIDTH - 1)
-    level = np.minimum(surface_wind * _LEVELS_PER_UNIT, _LEVELS - 1).astype(int)
-    return by_class[level, stability_class]
