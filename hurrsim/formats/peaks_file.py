@@ -12,8 +12,8 @@ from hurrsim.core.units import CF_UNITS
 
 FORMAT_VERSION = 1
 
-_PEAKS_PER_CHUNK = 4096
-_CHUNK_CACHE_BYTES = 2**20
+_PEAKS_PER_CHUNK = 2**14
+_CHUNK_CACHE_BYTES = 1  # too small for a chunk, so peaks go straight to the file and are not copied first
 
 
 def _add_text(dataset: netCDF4.Dataset, name: str, dimension: str, texts: np.ndarray, **attributes: Any) -> None:

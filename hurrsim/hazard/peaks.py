@@ -22,10 +22,11 @@ from hurrsim.formats.tracks.readers import track_file
 from hurrsim.hazard.disk_sort import DiskSort
 from hurrsim.hazard.labels import run_attributes, wind_columns
 from hurrsim.hazard.limits import check_sites
+from hurrsim.hazard.peak_columns import peak_columns, turns_from_centre
 from hurrsim.hazard.sectors import sector_peaks
 from hurrsim.hazard.sweep import StormBlock, prepare_sites_for, sweep_storms
 from hurrsim.storms.opening import TracksLike, open_storms
-from hurrsim.wind.kernel.peaks import find_peaks, peak_directions, peak_times
+from hurrsim.wind.kernel.peaks import find_peaks
 from hurrsim.wind.options import WindOptions
 
 _MAX_BYTES_IN_MEMORY = 64 * 2**20  # more peaks than this wait in a temporary file
@@ -56,15 +57,14 @@ def _stream_peaks(
     prepared = prepare_sites_for(sites, source, wind)
     unit = np.float32(SPEED_UNITS[wind.units])
     floors = np.full(len(sites), _NO_FLOOR, np.float32)
+    turns = turns_from_centre(prepared)
 
     def work(block: StormBlock, tiles: range) -> _BlockPeaks:
         batches = [
             {
                 "site_index": peaks.site,
-                "storm_index": block.segments.storm[peaks.fix].astype(np.int32),
                 "wind_speed": peaks.speed / unit,
-                "direction": peak_directions(prepared, peaks),
-                "time": peak_times(block.catalog, block.segments, peaks).view(np.int64),
+                **peak_columns(peaks, turns, block.catalog, block.segments)._asdict(),
             }
             for peaks in find_peaks(prepared, block.segments, tiles, floors)
         ]
