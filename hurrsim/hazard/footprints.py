@@ -91,7 +91,8 @@ def footprint(
     Returns:
         A row for each site, with the columns storm, site, lat, lon, wind_speed (in `wind.units`), direction (where
         the wind comes from, in degrees clockwise from north), time (UTC), unit, averaging_time_s, height_m and
-        terrain. Where the storm does not reach, the speed is 0 and the direction and time are missing.
+        terrain. Where the storm does not reach, or gives only the calm of its eye, the speed is 0 and the direction
+        and time are missing.
         `.attrs["radius_km"]` is the reach, and `.attrs["estimated_size"]` names "Rmax" or the "outer size" if the
         track does not record it near the sites.
 
@@ -114,7 +115,7 @@ def footprint(
     check_terrain(places, wind)
     segments = split_into_segments(track)
     prepared = prepare_sites_for(places, source, wind)
-    floors = np.zeros(len(places), np.float32)
+    floors = np.full(len(places), -1, np.float32)  # so that a site in reach has a peak, even if that is a calm
 
     def work(block: StormBlock, tiles: range) -> list[Peaks]:
         return list(find_peaks(prepared, block.segments, tiles, floors))
@@ -122,8 +123,11 @@ def footprint(
     speed = np.zeros(len(places))
     direction = np.full(len(places), np.nan)
     time = np.full(len(places), np.datetime64("NaT", "s"))
+    is_reached = np.zeros(len(places), bool)
     for batches in sweep_storms(source, prepared, work, workers, progress):
-        for peaks in batches:
+        for batch in batches:
+            is_reached[batch.site] = True
+            peaks = batch.take(batch.speed > 0)
             speed[peaks.site] = peaks.speed
             direction[peaks.site] = peak_directions(prepared, peaks)
             time[peaks.site] = peak_times(track, segments, peaks)
@@ -135,8 +139,8 @@ def footprint(
     table.attrs = run_attributes(source, wind)
     if estimated := estimated_sizes(track, speed, time):
         table.attrs["estimated_size"] = estimated
-    if sites is not None or not speed.any():
-        _warn_of_unreached(places[speed == 0], wind)
+    if sites is not None or not is_reached.any():
+        _warn_of_unreached(places[~is_reached], wind)
     return table
 
 

@@ -147,6 +147,16 @@ def test_sandy_reaches_boston_unless_a_radius_is_given(cli):
     assert "beyond its reach" in cli(*command, "--radius-km", 350).err
 
 
+@pytest.mark.parametrize("count", [1, 8, 200], ids=["one site", "a sparse tile", "a dense tile"])
+def test_the_calm_of_the_eye_is_not_called_beyond_the_storms_reach(count):
+    stalled = straight_storm(28, -55, speed=0, radius_km=80, holland_b=2.0, fixes=3)
+    in_the_eye = [(28 + 1e-4 * site, -55) for site in range(count)]
+    with pytest.warns(HurrsimWarning, match="beyond its reach") as told:
+        peaks = hurrsim.footprint([*in_the_eye, (45, -30)], stalled)
+    assert (peaks.wind_speed == 0).all() and peaks.direction.isna().all()
+    assert [str(warning.message).split(" within")[0] for warning in told] == ["the storm gives no wind at 45,-30"]
+
+
 def test_a_footprints_grid_ends_below_gale_force():
     large = straight_storm(28, -55, pressure=930, radius_km=120, holland_b=1.0, speed=8, fixes=3)
     marine = WindOptions(averaging_time=60, terrain="marine", units="kt")
