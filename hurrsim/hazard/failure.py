@@ -44,6 +44,11 @@ def as_fragility(resistance: Any, demand: Callable[[np.ndarray], np.ndarray] | N
     return lambda speeds: ndtr(np.log(load(speeds) / median) / dispersion)
 
 
+def peaks_needed(years: int, exposure_years: float) -> int:
+    """Return how many of a site's largest peaks in so many years bear on the failure in an exposure."""
+    return math.ceil(years * min(_EXCEEDANCES_KEPT / exposure_years, _MAX_STORMS_A_YEAR))
+
+
 def failure_from_peaks(peaks: np.ndarray, fragility: Fragility, share: float) -> tuple[float, float, float]:
     """Return the probability of failure, its standard error, and the number of storms that it in effect rests on.
 
@@ -71,6 +76,34 @@ def _limits(probability: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.
     relative_error = np.divide(error, probability, out=np.zeros_like(error), where=probability > 0)
     factor = np.exp(ndtri(0.5 + CONFIDENCE / 2) * relative_error)
     return probability / factor, np.minimum(probability * factor, 1)
+
+
+def failure_table(
+    sites: pd.DataFrame,
+    estimates: list[tuple[float, float, float]],
+    on_land: np.ndarray,
+    exposure_years: float,
+    wind: WindOptions,
+    attributes: dict,
+) -> pd.DataFrame:
+    """Lay out each site's `failure_from_peaks` as the table that `failure_probability` returns."""
+    probability, error, storms = np.array(estimates).T
+    if ((storms < WELL_SAMPLED) & (probability < 0.5)).any():
+        where = " at some sites" if len(sites) > 1 else ""
+        warn(f"the failure probability rests on fewer than {WELL_SAMPLED} storms{where}, and may be far too low")
+    lower, upper = _limits(probability, error)
+    table = sites[["site", "lat", "lon"]].assign(
+        failure_probability=probability,
+        failure_lower=lower,
+        failure_upper=upper,
+        reliability_index=-ndtri(probability),
+        exposure_years=exposure_years,
+        surface=np.where(on_land, "land", "sea"),
+        **wind_columns(wind),
+    )
+    table = table.join(sites.filter(ID_COLUMNS))
+    table.attrs = attributes
+    return table
 
 
 def failure_probability(
@@ -132,25 +165,10 @@ def failure_probability(
     estimates = []
     on_land = []
     with open_storms(tracks, years, seed, coefficients, places) as source, open_workers(workers, scheduler) as pool:
-        kept = math.ceil(source.years * min(_EXCEEDANCES_KEPT / exposure_years, _MAX_STORMS_A_YEAR))
+        kept = peaks_needed(source.years, exposure_years)
         share = exposure_years / source.years
         for peaks, peaks_on_land in largest_peaks_in_passes(places, source, kept, wind, pool, progress):
             estimates += [failure_from_peaks(row / SPEED_UNITS[wind.units], fragility, share) for row in peaks]
             on_land.append(peaks_on_land)
-    probability, error, storms = np.array(estimates).T
-    if ((storms < WELL_SAMPLED) & (probability < 0.5)).any():
-        where = " at some sites" if len(places) > 1 else ""
-        warn(f"the failure probability rests on fewer than {WELL_SAMPLED} storms{where}, and may be far too low")
-    lower, upper = _limits(probability, error)
-    table = places[["site", "lat", "lon"]].assign(
-        failure_probability=probability,
-        failure_lower=lower,
-        failure_upper=upper,
-        reliability_index=-ndtri(probability),
-        exposure_years=exposure_years,
-        surface=np.where(np.concatenate(on_land), "land", "sea"),
-        **wind_columns(wind),
-    )
-    table = table.join(places.filter(ID_COLUMNS))
-    table.attrs = run_attributes(source, wind)
-    return table
+    attributes = run_attributes(source, wind)
+    return failure_table(places, estimates, np.concatenate(on_land), exposure_years, wind, attributes)

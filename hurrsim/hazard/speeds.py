@@ -39,32 +39,50 @@ def validate_speeds(speeds: Iterable[float] | float, units: str) -> np.ndarray:
     return np.array(list(dict.fromkeys(wanted)), float)
 
 
+class SpeedRanks:
+    """Ranks some speeds among each site's peaks, which come in batches.
+
+    Attributes:
+        storms: how many storms reach each speed, as [speed, site].
+        floors: by site, the peak at or below which a storm changes nothing. It rises as peaks are added.
+    """
+
+    def __init__(self, speeds: np.ndarray, sites: int) -> None:
+        shape = len(speeds), sites
+        self._speeds = speeds
+        self._peak_above = np.full(shape, np.inf, np.float32)
+        self._peak_below = np.zeros(shape, np.float32)
+        self.storms = np.zeros(shape, int)
+        self.floors = self._peak_below[speeds.argmin()]
+
+    def add(self, sites: np.ndarray, peaks: np.ndarray) -> None:
+        for row, speed in enumerate(self._speeds):
+            reaches = peaks >= speed
+            np.add.at(self.storms[row], sites[reaches], 1)
+            np.minimum.at(self._peak_above[row], sites[reaches], peaks[reaches])
+            np.maximum.at(self._peak_below[row], sites[~reaches], peaks[~reaches])
+
+    def ranks(self) -> np.ndarray:
+        """Interpolate each rank between the peaks on either side of the speed, as a return level is between ranks."""
+        share = np.zeros(self.storms.shape)  # of the way to the next rank
+        gap = self._peak_above - self._peak_below
+        np.divide(self._peak_above - self._speeds[:, None], gap, out=share, where=self.storms > 0)
+        return self.storms + share
+
+
 def _rank_speeds(
     source: StormSource, prepared: PreparedSites, speeds_ms: np.ndarray, workers: Workers, progress: Progress | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return, as [speed, site], how many storms reach each speed, and the speed's rank among the storms' peaks.
-
-    The rank is interpolated between the peaks on either side of the speed, as a return level is between ranks.
-    """
-    shape = len(speeds_ms), len(prepared.sites.lat)
-    storms = np.zeros(shape, int)
-    peak_above = np.full(shape, np.inf, np.float32)
-    peak_below = np.zeros(shape, np.float32)
-    floors = peak_below[speeds_ms.argmin()]  # a view, which rises as the sweep goes on
+) -> SpeedRanks:
+    ranks = SpeedRanks(speeds_ms, len(prepared.sites.lat))
+    floors = ranks.floors  # all that `work` needs, and so all that is sent to a cluster
 
     def work(block: StormBlock, tiles: range) -> list[tuple[np.ndarray, np.ndarray]]:
         return [(peaks.site, peaks.speed) for peaks in find_peaks(prepared, block.segments, tiles, floors)]
 
     for batches in sweep_storms(source, prepared, work, workers, progress, cut_tracks=True):
         for sites, peaks in batches:
-            for row, speed in enumerate(speeds_ms):
-                reaches = peaks >= speed
-                np.add.at(storms[row], sites[reaches], 1)
-                np.minimum.at(peak_above[row], sites[reaches], peaks[reaches])
-                np.maximum.at(peak_below[row], sites[~reaches], peaks[~reaches])
-    share = np.zeros(shape)  # of the way to the next rank
-    np.divide(peak_above - speeds_ms[:, None], peak_above - peak_below, out=share, where=storms > 0)
-    return storms, storms + share
+            ranks.add(sites, peaks)
+    return ranks
 
 
 def _warn_of_few_storms(speeds: np.ndarray, storms: np.ndarray, years: int, units: str) -> None:
@@ -130,6 +148,38 @@ def _periods_from_map(
     return rows, points.loc[points.index.repeat(len(speeds))].reset_index(drop=True)
 
 
+def _join_columns(rows: pd.DataFrame, details: pd.DataFrame, exposure_years: float, attributes: dict) -> pd.DataFrame:
+    rows["return_period"] = rows.return_period.round(_PERIOD_DECIMALS)
+    chance = empirical.exceedance_probability(rows.return_period.to_numpy(), exposure_years)
+    first = rows[_FIRST_COLUMNS].assign(exceedance_probability=chance, exposure_years=exposure_years)
+    table = pd.concat([first, details, rows.drop(columns=_FIRST_COLUMNS)], axis=1)
+    table.attrs = attributes
+    return table
+
+
+def speed_table(
+    sites: pd.DataFrame,
+    speeds: np.ndarray,
+    ranks: SpeedRanks,
+    on_land: np.ndarray,
+    exposure_years: float,
+    wind: WindOptions,
+    attributes: dict,
+) -> pd.DataFrame:
+    """Lay out ranks as the table that `speed_return_periods` returns, given the `run_attributes`."""
+    years = attributes["years"]
+    _warn_of_few_storms(speeds, ranks.storms, years, wind.units)
+    storms = ranks.storms.T.ravel()
+    fewest, most = empirical.poisson_interval(storms)
+    with np.errstate(divide="ignore"):
+        rows = _rows_by_speed(sites, speeds).assign(
+            return_period=years / ranks.ranks().T.ravel(), lower=years / most, upper=years / fewest
+        )
+    surface = np.where(on_land, "land", "sea").repeat(len(speeds))
+    details = pd.DataFrame({"storms": storms, "surface": surface, **wind_columns(wind)})
+    return _join_columns(rows, details, exposure_years, attributes)
+
+
 def speed_return_periods(
     sites: SitesLike,
     speeds: Iterable[float] | float,
@@ -183,26 +233,14 @@ def speed_return_periods(
         curves = hazard_curve(places, tracks, years=years, seed=seed, coefficients=coefficients, wind=wind)
         attributes = curves.attrs
         rows, details = _periods_from_map(Path(tracks), places, validate_speeds(speeds, attributes["units"]), curves)
-    else:
-        wind = wind or WindOptions()
-        chosen = validate_speeds(speeds, wind.units)
-        with open_storms(tracks, years, seed, coefficients, places) as source, open_workers(workers, scheduler) as pool:
-            check_sites(places, source, wind)
-            prepared = prepare_sites_for(places, source, wind)
-            speeds_ms = (chosen * SPEED_UNITS[wind.units]).astype(np.float32)
-            storms, rank = _rank_speeds(source, prepared, speeds_ms, pool, progress)
-        _warn_of_few_storms(chosen, storms, source.years, wind.units)
-        fewest, most = empirical.poisson_interval(storms.T.ravel())
-        with np.errstate(divide="ignore"):
-            rows = _rows_by_speed(places, chosen).assign(
-                return_period=source.years / rank.T.ravel(), lower=source.years / most, upper=source.years / fewest
-            )
-        surface = np.where(prepared.sites.on_land, "land", "sea").repeat(len(chosen))
-        details = pd.DataFrame({"storms": storms.T.ravel(), "surface": surface, **wind_columns(wind)})
-        attributes = run_attributes(source, wind)
-    rows["return_period"] = rows.return_period.round(_PERIOD_DECIMALS)
-    chance = empirical.exceedance_probability(rows.return_period.to_numpy(), exposure_years)
-    first = rows[_FIRST_COLUMNS].assign(exceedance_probability=chance, exposure_years=exposure_years)
-    table = pd.concat([first, details, rows.drop(columns=_FIRST_COLUMNS)], axis=1)
-    table.attrs = attributes
-    return table
+        return _join_columns(rows, details, exposure_years, attributes)
+    wind = wind or WindOptions()
+    chosen = validate_speeds(speeds, wind.units)
+    with open_storms(tracks, years, seed, coefficients, places) as source, open_workers(workers, scheduler) as pool:
+        check_sites(places, source, wind)
+        prepared = prepare_sites_for(places, source, wind)
+        speeds_ms = (chosen * SPEED_UNITS[wind.units]).astype(np.float32)
+        ranks = _rank_speeds(source, prepared, speeds_ms, pool, progress)
+    return speed_table(
+        places, chosen, ranks, prepared.sites.on_land, exposure_years, wind, run_attributes(source, wind)
+    )

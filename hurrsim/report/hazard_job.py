@@ -12,6 +12,7 @@ from hurrsim.core.execution import Progress, SchedulerLike, partial_progress
 from hurrsim.hazard.curves import hazard_curve, is_map
 from hurrsim.hazard.failure import as_fragility, failure_probability
 from hurrsim.hazard.fitted_curves import FittedHazard
+from hurrsim.hazard.from_study import are_distinct, failure_of_study, speed_periods_of_study
 from hurrsim.hazard.speeds import speed_return_periods, validate_speeds
 from hurrsim.hazard.study import SiteStudy, fit_sites, study_sites, with_fitted_levels
 from hurrsim.storms.opening import TracksLike
@@ -195,7 +196,9 @@ def run_hazard_job(job: HazardJob, progress: Progress | None, with_study: bool =
     """Compute what a job asks for. `with_study` makes the `SiteStudy` even if the job does not need it."""
     with_study = with_study or job.needs_study
     studies_apart = with_study and job.ensemble_members is not None
-    stages = 1 + sum([studies_apart, job.rain, job.speeds is not None, job.resistance is not None])
+    study_serves_all = with_study and are_distinct(job.sites)
+    own_runs = 0 if study_serves_all else sum([job.speeds is not None, job.resistance is not None])
+    stages = 1 + sum([studies_apart, job.rain, own_runs])
     stage_progress = (partial_progress(progress, stage, stages) for stage in range(stages))
 
     study = None
@@ -214,6 +217,16 @@ def run_hazard_job(job: HazardJob, progress: Progress | None, with_study: bool =
         fits = fit_sites(study, job.distribution)
         curves = with_fitted_levels(curves, fits)
     rain = _rain_curves(job, next(stage_progress)) if job.rain else None
-    speeds = periods_of_speeds(job, next(stage_progress)) if job.speeds is not None else None
-    failure = component_failure(job, next(stage_progress)) if job.resistance is not None else None
+    speeds = failure = None
+    if study and study_serves_all:
+        wind = job.wind or WindOptions()
+        if job.speeds is not None:
+            speeds = speed_periods_of_study(study, job.sites, job.speeds, job.exposure_years, wind)
+        if job.resistance is not None:
+            failure = failure_of_study(study, job.sites, job.resistance, job.exposure_years, wind)
+    else:
+        if job.speeds is not None:
+            speeds = periods_of_speeds(job, next(stage_progress))
+        if job.resistance is not None:
+            failure = component_failure(job, next(stage_progress))
     return HazardResults(curves, study, fits, rain, speeds, failure)
