@@ -1,6 +1,7 @@
 """Measure hurrsim's speed and memory, beside an earlier release and its peers in the same run."""
 
 import argparse
+import compileall
 import importlib
 import os
 import platform
@@ -27,8 +28,10 @@ def main() -> None:
     if arguments.avx2:
         os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx,+avx2,+fma")
 
-    from scripts.benchmarks.timing import Setup  # numpy and numba read those variables when they are imported
+    from scripts.benchmarks.timing import CHECKOUT, Setup  # numpy and numba read those variables when they are imported
 
+    for checkout in filter(None, (CHECKOUT, arguments.release)):
+        compileall.compile_dir(checkout / "hurrsim", quiet=1)  # as pip does, even where Python writes no bytecode
     setup = Setup(arguments.climada, arguments.release, arguments.scale)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in arguments.sections or SECTIONS:

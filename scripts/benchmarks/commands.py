@@ -4,13 +4,15 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from hurrsim.formats.regions import region_sites
-from scripts.benchmarks.timing import CHARLESTON, CHECKOUT, Row, Setup, command, florida_sites
+from scripts.benchmarks.timing import CHARLESTON, CHECKOUT, Row, Setup, beside_release, command, florida_sites
 
 MIAMI_BOX = "-80.7,25.4,-80.065,26.035"  # 64 by 64 points at 0.01 degree: land, coast and sea
 
 _WARM_UP_YEARS = 50
-_SHORT_SECONDS = 5  # a command that is quicker is run three times
+_TURNS = 3  # the least time counts, since a shared machine only ever adds to it
 
 
 def _jobs(folder: Path, sites: Path, years: int) -> dict[str, tuple]:
@@ -43,25 +45,20 @@ def _prepare_jobs(checkout: Path, folder: Path, sites: Path, years: int) -> dict
     return _jobs(folder, sites, years)
 
 
-def _cpu_seconds(checkout: Path, arguments: tuple) -> float:
-    seconds = command(*arguments, checkout=checkout).cpu_seconds
-    if seconds < _SHORT_SECONDS:
-        seconds = min(seconds, *(command(*arguments, checkout=checkout).cpu_seconds for _ in range(2)))
-    return seconds
-
-
 def measure(setup: Setup) -> Iterator[Row]:
     """Each checkout runs its own default set. The two take turns, so a change in the machine's load meets both."""
     years = setup.years(100_000)
     with tempfile.TemporaryDirectory() as folder:
         sites = Path(folder, "sites.csv")
         florida_sites().sample(1000, random_state=0).to_csv(sites, index=False)
-        own_jobs = _prepare_jobs(CHECKOUT, Path(folder, "own"), sites, years)
-        old_jobs = _prepare_jobs(setup.release, Path(folder, "old"), sites, years) if setup.release else {}
-        for job, arguments in own_jobs.items():
-            own = _cpu_seconds(CHECKOUT, arguments)
-            yield job, own, "CPU s"
+        sides = [(CHECKOUT, _prepare_jobs(CHECKOUT, Path(folder, "own"), sites, years))]
+        if setup.release:
+            sides.append((setup.release, _prepare_jobs(setup.release, Path(folder, "old"), sites, years)))
+        for job in sides[0][1]:
+            turns = [
+                [command(*jobs[job], checkout=checkout).cpu_seconds for checkout, jobs in sides] for _ in range(_TURNS)
+            ]
+            least = np.min(turns, axis=0).tolist()
+            yield job, least[0], "CPU s"
             if setup.release:
-                old = _cpu_seconds(setup.release, old_jobs[job])
-                yield "  the release", old, "CPU s"
-                yield "  against the release", old / own, "times"
+                yield from beside_release(*least)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
-from scripts.benchmarks.timing import CHARLESTON, CHECKOUT, Row, Setup, command
+from scripts.benchmarks.timing import CHARLESTON, CHECKOUT, Row, Setup, beside_release, command
 
 
 def _compiling_seconds(checkout: Path) -> float:
@@ -20,7 +20,5 @@ def measure(setup: Setup) -> Iterator[Row]:
     own = _compiling_seconds(CHECKOUT)
     yield "first compilation of hazard at one site", own, "CPU s"
     if setup.release:
-        old = _compiling_seconds(setup.release)
-        yield "  the release", old, "CPU s"
-        yield "  against the release", old / own, "times"
+        yield from beside_release(own, _compiling_seconds(setup.release))
     yield "--help", command("--help").seconds, "s"

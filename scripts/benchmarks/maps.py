@@ -1,4 +1,4 @@
-"""A map of a sample of the eastern-us grid."""
+"""A map of a sample of the eastern-us grid, on all cores, beside a release's."""
 
 import tempfile
 from collections.abc import Iterator
@@ -11,7 +11,18 @@ import hurrsim
 from hurrsim.formats.regions import EASTERN_US, region_sites
 from hurrsim.maps.patches import split_into_patches
 from scripts.benchmarks.limits import bare_wind_rate
-from scripts.benchmarks.timing import SITE_STEPS, Row, Setup, Usage, climada_wind_rate, command, rates, site_steps
+from scripts.benchmarks.timing import (
+    CHECKOUT,
+    SITE_STEPS,
+    Row,
+    Setup,
+    Usage,
+    beside_release,
+    climada_wind_rate,
+    command,
+    rates,
+    site_steps,
+)
 
 _PATCHES = 12
 # Site-steps are counted on a sample of the sites and the years, and scaled up.
@@ -19,12 +30,11 @@ _COUNTED_SITES = 400
 _COUNTED_YEARS = 4000
 
 
-def _time_map(sites: pd.DataFrame, years: int, *more: object) -> Usage:
+def _time_map(sites: pd.DataFrame, years: int, *more: object, checkout: Path = CHECKOUT) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
         sites.to_csv(Path(folder, "sites.csv"), index=False)
-        return command(
-            "map", "--sites", Path(folder, "sites.csv"), "--years", years, "-o", Path(folder, "map.nc"), *more
-        )
+        job = "map", "--sites", Path(folder, "sites.csv"), "--years", years, "-o", Path(folder, "map.nc")
+        return command(*job, *more, checkout=checkout)
 
 
 def measure(setup: Setup) -> Iterator[Row]:
@@ -39,3 +49,8 @@ def measure(setup: Setup) -> Iterator[Row]:
     peer_rate = climada_wind_rate(setup.climada) / 1e6 if setup.climada else None
     what = f"{len(sample):,} points in {_PATCHES} random patches, {years:,} years: covered"
     yield from rates(what, rate, SITE_STEPS, peer_rate, bare_wind_rate() / 1e6)
+    if setup.release:
+        _time_map(few, _COUNTED_YEARS, checkout=setup.release)  # compiles
+        own, old = (_time_map(sample, years, checkout=checkout).cpu_seconds for checkout in (CHECKOUT, setup.release))
+        yield "the same points at the default reach", own, "CPU s"
+        yield from beside_release(own, old)

@@ -94,6 +94,12 @@ def rates(what: str, rate: float, unit: str, peer_rate: float | None, limit: flo
         yield "  against the bare formula", rate / limit, "times"
 
 
+def beside_release(own_seconds: float, release_seconds: float) -> Iterator[Row]:
+    """A release's CPU time for the same job, and how many times as fast this checkout is."""
+    yield "  the release", release_seconds, "CPU s"
+    yield "  against the release", release_seconds / own_seconds, "times"
+
+
 def florida_sites() -> pd.DataFrame:
     return region_sites("-88,24.5,-80,31", 0.1)
 
