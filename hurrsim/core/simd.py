@@ -6,10 +6,12 @@ A long formula waits on its own results most of the time, so on WIDE lanes it ta
 Lanes exist only inside compiled functions. Comparing them gives a Mask, with one flag for each lane.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
@@ -22,6 +24,8 @@ WIDE = 32  # a power of two, or LLVM takes it apart; with AVX2 the wind chain is
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
+_CACHE_LINE = 64  # bytes
+
 _FLOAT = ir.FloatType()
 _INTEGER = ir.IntType(32)
 _FLAG = ir.IntType(1)
@@ -33,6 +37,19 @@ _EXPONENT_BIAS = 127
 
 # AVX2 permutes eight lanes at once. Asked for sixteen, LLVM would move them one by one.
 _PERMUTES_BY_HALVES = {"+avx2", "-avx512f"} <= set((config.CPU_FEATURES or get_host_cpu_features()).split(","))
+
+
+def aligned(values: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """Make a float32 array of some values that starts at a cache line.
+
+    In numpy's own arrays a register's lanes may by chance straddle two pages, and are then slow to store and load.
+    """
+    size = math.prod(shape) * np.dtype(np.float32).itemsize
+    room = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % _CACHE_LINE
+    array = room[start : start + size].view(np.float32).reshape(shape)
+    array[...] = values
+    return array
 
 
 class _VectorType(types.Type):

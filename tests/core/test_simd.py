@@ -146,3 +146,11 @@ def test_numbers_of_any_type_are_written_down_one_column_alone():
     write(table, np.float32(-2))
     np.testing.assert_array_equal(table[:, 2], [1.5, -2, 7, 0])
     assert np.count_nonzero(table) == 3
+
+
+@pytest.mark.parametrize("shape", [(1,), (3, WIDE), (5, 7, 11), (300_000,)])
+def test_an_aligned_array_starts_at_a_cache_line_and_can_be_loaded(shape):
+    values = RANDOM.normal(size=shape)
+    for array in [simd.aligned(values, shape) for _ in range(8)]:
+        assert array.ctypes.data % 64 == 0 and array.flags.c_contiguous
+        np.testing.assert_array_equal(array, values.astype(np.float32), strict=True)

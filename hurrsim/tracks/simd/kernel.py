@@ -13,6 +13,7 @@ from hurrsim.coefficients.domain import in_domain
 from hurrsim.core.compiling import compiled_in_place, inlined
 from hurrsim.core.portable_simd import WIDTH, any_set, load, load_rows, store_rows, where
 from hurrsim.core.randomness import uniform
+from hurrsim.core.simd import aligned
 from hurrsim.terrain.land import LandMask
 from hurrsim.tracks import terms
 from hurrsim.tracks.decay import Filling, position_at
@@ -34,7 +35,7 @@ from hurrsim.tracks.simd import step as lanes
 from hurrsim.tracks.simd import tables
 from hurrsim.tracks.simd.draws import quick_normal
 from hurrsim.tracks.simd.fields import interpolate_table, locate, monthly_value
-from hurrsim.tracks.simd.tables import ROW_LENGTH, Tables, aligned_zeros
+from hurrsim.tracks.simd.tables import ROW_LENGTH, Tables
 from hurrsim.tracks.state import (
     FILLING_HOURS,
     STEP_HOURS,
@@ -318,10 +319,10 @@ def simulate_tracks(
     """Simulate what `tracks.kernel.simulate_tracks` does. `model` holds the engine's `float32_tables`."""
     columns = WIDTH * int(np.ceil(batch_size / WIDTH))
     batch = Batch(
-        state=aligned_zeros(_ROWS, columns),
+        state=aligned(0, (_ROWS, columns)),
         stream=np.zeros(columns, np.uint64),
-        by_storm=aligned_zeros(WIDTH, ROW_LENGTH),
-        local=aligned_zeros(ROW_LENGTH, WIDTH),
+        by_storm=aligned(0, (WIDTH, ROW_LENGTH)),
+        local=aligned(0, (ROW_LENGTH, WIDTH)),
         fixes=np.empty((batch_size, MAX_FIXES_PER_STEP * engine.rules.max_steps + 1, 4), np.float32),
         fix_count=np.zeros(batch_size, np.uint32),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from hurrsim.coefficients.layout import EQUATIONS
 from hurrsim.coefficients.schema import Model
 from hurrsim.core.portable_simd import WIDTH
+from hurrsim.core.simd import aligned
 from hurrsim.tracks.engine import Engine
 
 _IN_A_ROW = ("velocity_east", "velocity_north", "deepening", "deepening_inland", "ending_at_sea", "ending_on_land")
@@ -15,8 +16,6 @@ _SIZES = [len(EQUATIONS[name].terms + EQUATIONS[name].spread_terms) for name in 
 # The column at which each equation begins.
 EAST, NORTH, DEEPENING, INLAND, ENDING_AT_SEA, ENDING_ON_LAND, _USED = np.cumsum([0, *_SIZES]).tolist()
 ROW_LENGTH = WIDTH * int(np.ceil(_USED / WIDTH))
-
-_CACHE_LINE = 64  # bytes
 
 
 class Tables(NamedTuple):
@@ -35,16 +34,9 @@ def has_simd_forms(model: Model) -> bool:
     return forms == ("velocity", "deepening", "chance", "joint") and model.grid.interpolate
 
 
-def aligned_zeros(rows: int, columns: int) -> np.ndarray:
-    """Make a float32 array that begins at a cache line, so that lanes do not straddle two."""
-    spare = np.zeros(rows * columns + _CACHE_LINE // 4, np.float32)
-    first = -spare.ctypes.data % _CACHE_LINE // 4
-    return spare[first : first + rows * columns].reshape(rows, columns)
-
-
 def float32_tables(engine: Engine) -> Tables:
     """Lay out the tables of an engine whose set `has_simd_forms`."""
-    equations = aligned_zeros(len(engine.equations.deepening), ROW_LENGTH)
+    equations = aligned(0, (len(engine.equations.deepening), ROW_LENGTH))
     equations[:, :_USED] = np.hstack([getattr(engine.equations, name) for name in _IN_A_ROW])
     others = (*engine.deepening_noise, engine.potential.deepest, engine.sst)
     return Tables(equations, *(np.array(table, np.float32, order="C") for table in others))

@@ -14,6 +14,7 @@ from hurrsim.core.geodesy import EARTH_RADIUS
 from hurrsim.core.simd import (
     Lanes,
     absolute,
+    aligned,
     load_columns,
     maximum,
     minimum,
@@ -117,7 +118,7 @@ class Disc(NamedTuple):
 
 
 def empty_stretches(steps: int) -> Stretches:
-    fields = np.ones((len(Stretch._fields), steps), np.float32)
+    fields = aligned(1, (len(Stretch._fields), steps))
     return Stretches(np.zeros(steps, np.int64), fields, empty_vortices(steps))
 
 

@@ -12,6 +12,7 @@ from hurrsim.core.compiling import inlined
 from hurrsim.core.simd import (
     WIDE,
     WIDTH,
+    aligned,
     any_set,
     largest,
     load,
@@ -105,9 +106,9 @@ def empty_site_scratch(steps: int) -> SiteScratch:
 
 
 def empty_site_bounds(steps: int) -> SiteBounds:
-    sites = np.ones((4, WIDE), np.float32)
-    ceilings = np.empty((steps, WIDE), np.float32)
-    by_place = np.zeros((5, WIDE), np.float32)
+    sites = aligned(1, (4, WIDE))
+    ceilings = aligned(0, (steps, WIDE))
+    by_place = aligned(0, (5, WIDE))
     return SiteBounds(bounds.empty_stretches(steps), empty_vortices(WIDE), sites, ceilings, *by_place)
 
 

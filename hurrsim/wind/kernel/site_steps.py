@@ -14,6 +14,7 @@ from hurrsim.core.simd import (
     WIDE,
     WIDTH,
     Lanes,
+    aligned,
     counting_wide_from,
     floor,
     largest,
@@ -50,7 +51,7 @@ class GradientWinds(NamedTuple):
 
 
 def empty_gradient_winds(steps: int) -> GradientWinds:
-    return GradientWinds(*np.empty((len(GradientWinds._fields), WIDE * steps), np.float32))
+    return GradientWinds(*aligned(0, (len(GradientWinds._fields), WIDE * steps)))
 
 
 @inlined

@@ -13,6 +13,7 @@ from hurrsim.core.simd import (
     Lanes,
     Mask,
     absolute,
+    aligned,
     counting_from,
     load,
     maximum,
@@ -67,17 +68,17 @@ class Visits(NamedTuple):
 
 
 def max_storm_steps(segments: Segments, settings: WindSettings) -> int:
-    """Count the steps of the longest storm, with room for lanes that overhang."""
+    """Count the steps of the longest storm, in whole lanes and with room for those that overhang."""
     steps = np.add.reduceat(np.ceil(segments.seconds / settings.step) + 1, segments.offsets[:-1])
-    return int(steps.max(initial=0)) + 2 * (WIDE + WIDTH)
+    return math.ceil(steps.max(initial=0) / WIDTH) * WIDTH + 2 * (WIDE + WIDTH)
 
 
 def empty_vortices(count: int) -> Vortex:
-    return Vortex(*np.ones((len(Vortex._fields), count), np.float32))
+    return Vortex(*aligned(1, (len(Vortex._fields), count)))
 
 
 def empty_storm_steps(steps: int) -> StormSteps:
-    own_arrays = np.zeros((len(StormSteps._fields) - 1, steps), np.float32)
+    own_arrays = aligned(0, (len(StormSteps._fields) - 1, steps))
     return StormSteps._make([*own_arrays, empty_vortices(steps)])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.core.compiling import compiled_in_place
-from hurrsim.core.simd import WIDE, any_set, load_wide, maximum, sqrt, store, where
+from hurrsim.core.simd import WIDE, aligned, any_set, load_wide, maximum, sqrt, store, where
 from hurrsim.wind.chain import CALM
 from hurrsim.wind.kernel import simd_chain
 from hurrsim.wind.kernel.simd_chain import Equilibrium, KernelConstants
@@ -33,7 +33,7 @@ class SurfaceInputs(NamedTuple):
 
 def empty_surface_inputs(count: int) -> SurfaceInputs:
     """Allocate surface inputs, with a wide lane past the end whose values raise no floating-point trouble."""
-    return SurfaceInputs(*np.ones((len(SurfaceInputs._fields), count + WIDE), np.float32))
+    return SurfaceInputs(*aligned(1, (len(SurfaceInputs._fields), count + WIDE)))
 
 
 @compiled_in_place
