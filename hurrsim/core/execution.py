@@ -43,10 +43,13 @@ def worker_count(workers: Workers) -> int:
     return os.cpu_count() or 1
 
 
-def run_in_order(work: Callable[[Unit], Result], units: Iterable[Unit], workers: Workers) -> Iterator[Result]:
+def run_in_order(
+    work: Callable[[Unit], Result], units: Iterable[Unit], workers: Workers, units_per_thread: int = 1
+) -> Iterator[Result]:
     """Yield `work(unit)` for each unit, in order, computed on threads or on a cluster.
 
-    Kernels release the GIL, so plain threads serve, and they stay safe under forks and other pools.
+    Kernels release the GIL, so plain threads serve, and they stay safe under forks and other pools. About
+    `units_per_thread` are in hand at once: more keep the threads busy behind a long unit, but hold more results.
     """
     if isinstance(workers, Cluster):
         yield from workers.run_in_order(work, units)
@@ -60,7 +63,7 @@ def run_in_order(work: Callable[[Unit], Result], units: Iterable[Unit], workers:
     try:
         for unit in units:
             running.append(pool.submit(work, unit))
-            if len(running) > count + 1:
+            if len(running) > units_per_thread * count + 1:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

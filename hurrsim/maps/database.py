@@ -40,6 +40,8 @@ from hurrsim.terrain.grids import MAX_POINTS
 from hurrsim.wind.chain import wind_settings
 from hurrsim.wind.options import WindOptions
 
+_PATCHES_PER_THREAD = 4  # in hand at once, since one patch may take as long as many others
+
 
 def map_points(region: SitesLike, grid_deg: float | None = None) -> pd.DataFrame:
     """Return the sites of "eastern-us", a state, a country, a box "W,S,E,N", a GeoJSON file, or any list of sites."""
@@ -98,7 +100,7 @@ def _compute_patches(
     elif not isinstance(source, SimulatedSource):
         jobs = ((list(regional.near(sites)), exposure) for sites, exposure in patches_with_exposure)
         return run_in_order(work_on_sent_storms, jobs, workers)
-    return run_in_order(work_on_own_storms, patches_with_exposure, workers)
+    return run_in_order(work_on_own_storms, patches_with_exposure, workers, _PATCHES_PER_THREAD)
 
 
 def _describe_run(points: int, waiting: int, years: int, threads: int, seconds: float) -> str:
