@@ -16,7 +16,7 @@ from hurrsim.hazard.site_terrain import exposure_for
 from hurrsim.storms.blocks import run_on_blocks
 from hurrsim.storms.opening import wind_coefficients
 from hurrsim.storms.proximity import box_around
-from hurrsim.storms.simulation import cut_to_box, in_larger_blocks, near_box, without_fields
+from hurrsim.storms.simulation import MANY_BLOCKS, cut_to_box, in_larger_blocks, near_box, without_fields
 from hurrsim.wind.chain import coefficients_of, wind_settings
 from hurrsim.wind.kernel.peaks import PreparedSites, prepare_sites
 from hurrsim.wind.kernel.segments import Segments
@@ -27,12 +27,7 @@ Result = TypeVar("Result")
 
 _SITES_PER_UNIT = 2048
 _UNITS_PER_WORKER = 8
-
-_MANY_BLOCKS = 128
-
-# At few sites a block gives few peaks, so a long run takes several as one.
-_FEW_SITES = 100
-_BLOCKS_TOGETHER = 4
+_FEW_SITES = 100  # a block gives them few peaks, so they take larger blocks
 
 
 class StormBlock(NamedTuple):
@@ -59,13 +54,11 @@ def _tile_groups(prepared: PreparedSites, blocks: int, workers: Workers) -> list
 
 
 def _with_less_overhead(source: StormSource, prepared: PreparedSites) -> StormSource:
-    """Trim the work of a long run. A short one keeps small blocks for its workers, and checks all of its file."""
-    if source.blocks < _MANY_BLOCKS:
-        return source
-    if isinstance(source, StoredSource):
+    """Trim the work of a long run."""
+    if isinstance(source, StoredSource) and source.blocks >= MANY_BLOCKS:
         source = without_fields(source, fields_not_used(coefficients_of(prepared.settings)))
     if len(prepared.sites.lat) <= _FEW_SITES:
-        return in_larger_blocks(source, _BLOCKS_TOGETHER)
+        return in_larger_blocks(source)
     return source
 
 

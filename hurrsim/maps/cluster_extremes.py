@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.core.compiling import compiled_in_place, inlined
-from hurrsim.core.simd import WIDE, Lanes, any_set, largest, load_wide, maximum, minimum, store
+from hurrsim.core.simd import WIDE, Lanes, aligned, any_set, largest, load_wide, maximum, minimum, store
 from hurrsim.extremes.largest import LargestPeaksInRows
 from hurrsim.maps.regional_storms import PatchStorms
 from hurrsim.wind.chain import WindSettings
@@ -29,15 +29,16 @@ SHORT_BLOCK = 10
 LONG_BLOCK = 25
 
 _YEARS_IN_ORDER = math.lcm(SHORT_BLOCK, LONG_BLOCK)  # their storms go strongest first
+_YEARS_OF_ONE_FLOOR = math.gcd(SHORT_BLOCK, LONG_BLOCK)  # they are in the same two blocks
 _MIN_STORMS_AT_ONCE = 64
 _MAX_STORMS_AT_ONCE = 4096
 _ABOVE_ANY_WIND = 1000.0  # m/s
 
 
 class Extremes(NamedTuple):
-    """In m/s, the largest peaks as [lane, rank] and the maxima of both lengths of block as [block, lane].
+    """In m/s, the largest peaks as [lane, rank] and the maxima of both lengths of block as [group, block, lane].
 
-    `lanes` has a lane for each of the cluster's sites, in the order of its members.
+    `lanes` has a lane for each of the cluster's sites, in the order of its members, counted through all groups.
     """
 
     lanes: np.ndarray
@@ -47,8 +48,12 @@ class Extremes(NamedTuple):
 
 
 class _Found(NamedTuple):
-    """What the search has found so far, by lane of all groups: the maxima, and the arrays of `LargestPeaksInRows`."""
+    """What the search has found so far, by lane of all groups: the maxima, and the arrays of `LargestPeaksInRows`.
 
+    `lowest_floors` has, for each `_YEARS_OF_ONE_FLOOR`, the lowest floor of any lane when that was last looked up.
+    """
+
+    lowest_floors: np.ndarray
     short_maxima: np.ndarray
     long_maxima: np.ndarray
     rank_floors: np.ndarray
@@ -56,24 +61,43 @@ class _Found(NamedTuple):
     counts: np.ndarray
 
 
+class _Ceilings(NamedTuple):
+    """Ceilings on a cluster's surface wind along each segment, and along each storm's track; 0 or less out of reach."""
+
+    by_fix: np.ndarray
+    by_storm: np.ndarray
+
+
 @inlined
 def _floors(found: _Found, year: int, group: int) -> Lanes:
-    short = load_wide(found.short_maxima[year // SHORT_BLOCK], group * WIDE)
-    long = load_wide(found.long_maxima[year // LONG_BLOCK], group * WIDE)
+    short = load_wide(found.short_maxima[group], year // SHORT_BLOCK * WIDE)
+    long = load_wide(found.long_maxima[group], year // LONG_BLOCK * WIDE)
     return minimum(minimum(short, long), load_wide(found.rank_floors, group * WIDE))
 
 
 @inlined
 def _keep_peaks(found: _Found, year: int, group: int, speeds: np.ndarray) -> None:
     """Take in a group's peaks. A site that has none has its floor instead, which changes nothing."""
-    for maxima in (found.short_maxima[year // SHORT_BLOCK], found.long_maxima[year // LONG_BLOCK]):
-        store(maxima, group * WIDE, maximum(load_wide(speeds, 0), load_wide(maxima, group * WIDE)))
+    for maxima in (found.short_maxima[group, year // SHORT_BLOCK], found.long_maxima[group, year // LONG_BLOCK]):
+        store(maxima, 0, maximum(load_wide(speeds, 0), load_wide(maxima, 0)))
     if any_set(load_wide(speeds, 0) > load_wide(found.rank_floors, group * WIDE)):
         for lane in range(WIDE):
             row = np.uint64(group * WIDE + lane)
             is_kept = speeds[lane] > found.rank_floors[row]
             found.rows[row, found.counts[row]] = speeds[lane] * is_kept  # without a branch
             found.counts[row] += is_kept
+
+
+@compiled_in_place
+def _fill_storm_ceilings(segments: Segments, first: int, end: int, ceilings: _Ceilings) -> None:
+    """Find the highest ceiling of each storm from fix `first` to `end`. A loop for each storm would be mispredicted."""
+    highest = np.float32(0.0)
+    previous = -1
+    for fix in range(first, end):
+        storm = segments.storm[fix]
+        highest = max(highest * np.float32(storm == previous), ceilings.by_fix[fix])
+        ceilings.by_storm[storm] = highest
+        previous = storm
 
 
 @compiled_in_place
@@ -84,29 +108,31 @@ def _search_storms(
     cluster: int,
     segments: Segments,
     years: np.ndarray,
-    ceilings: np.ndarray,
+    ceilings: _Ceilings,
     storms: np.ndarray,
     steps: StormSteps,
     scratch: GroupScratch,
     found: _Found,
 ) -> None:
-    """Add the peaks of some storms, in their order. `ceilings` bounds the surface wind along each segment."""
+    """Add the peaks of some storms, in their order."""
     first_group = groups.first_group[cluster]
     group_count = groups.first_group[cluster + 1] - first_group
     for storm in storms:
         year = years[storm]
+        highest = ceilings.by_storm[storm]
+        if highest <= found.lowest_floors[year // _YEARS_OF_ONE_FLOOR]:
+            continue
         floors = _floors(found, year, 0)
         for group in range(1, group_count):
             floors = minimum(floors, _floors(found, year, group))
         lowest = -largest(0.0 - floors)
-        highest = lowest
+        found.lowest_floors[year // _YEARS_OF_ONE_FLOOR] = lowest
+        if highest <= lowest:
+            continue
         count = 0
         for fix in range(segments.offsets[storm], segments.offsets[storm + 1]):
-            if ceilings[fix] > lowest:
-                highest = max(highest, ceilings[fix])
+            if ceilings.by_fix[fix] > lowest:
                 count = add_segment(steps, count, segments, fix, settings)
-        if count == 0:
-            continue
         stretch_count = bounds.split_into_stretches(
             scratch.stretches, steps, count, group_search.STEPS_PER_STRETCH, settings.profile
         )
@@ -149,27 +175,28 @@ class PatchSearch:
         self._groups = lay_out_groups(sites, [group_sites(sites, members) for members in clusters], settings, constants)
         self._steps = empty_storm_steps(storms.max_steps)
         self._scratch = group_search.empty_group_scratch(storms.max_steps)
-        self._ceilings = np.empty(storms.max_fixes, np.float32)
+        self._ceilings = _Ceilings(*np.empty((2, storms.max_fixes), np.float32))
 
     def _add_batch(self, cluster: int, segments: Segments, years: np.ndarray, batch: range, found: _Found) -> None:
         groups = self._groups
         ceilings = self._ceilings
-        starts = segments.offsets[batch.start : batch.stop]
+        first = segments.offsets[batch.start]
         end = segments.offsets[batch.stop]
         table = groups.tile_table[cluster]
         fill_segment_ceilings(
             self._settings,
             segments,
-            starts[0],
+            first,
             end,
             self._tiles,
             cluster,
             groups.tables,
             table,
-            self._scratch.vortex,
-            ceilings,
+            self._scratch.winds.vortex,
+            ceilings.by_fix,
         )
-        highest = np.maximum.reduceat(ceilings[:end], starts)
+        _fill_storm_ceilings(segments, first, end, ceilings)
+        highest = ceilings.by_storm[batch.start : batch.stop]
         in_reach = np.flatnonzero(highest > 0)
         storms = batch.start + in_reach
         storms = storms[np.argsort(years[storms] // _YEARS_IN_ORDER * _ABOVE_ANY_WIND - highest[in_reach])]
@@ -188,10 +215,11 @@ class PatchSearch:
         )
 
     def _add_all(self, cluster: int, years: int, largest_peaks: LargestPeaksInRows) -> _Found:
-        lanes = len(largest_peaks.floors)
+        groups = len(largest_peaks.floors) // WIDE
         found = _Found(
-            np.zeros((math.ceil(years / SHORT_BLOCK), lanes), np.float32),
-            np.zeros((math.ceil(years / LONG_BLOCK), lanes), np.float32),
+            np.zeros(math.ceil(years / _YEARS_OF_ONE_FLOOR), np.float32),
+            aligned(0, (groups, math.ceil(years / SHORT_BLOCK), WIDE)),
+            aligned(0, (groups, math.ceil(years / LONG_BLOCK), WIDE)),
             largest_peaks.floors,
             largest_peaks.rows,
             largest_peaks.counts,

@@ -1,5 +1,6 @@
 """The storms of a map: simulated or read once, given their vortices, and cropped to the region and to each patch."""
 
+import functools
 import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from hurrsim.catalog.source import StormSource
 from hurrsim.core.execution import run_in_order
 from hurrsim.maps.spool import ArraySpool
 from hurrsim.storms.proximity import Box, box_around, stretches_near
-from hurrsim.storms.simulation import cut_to_box
+from hurrsim.storms.simulation import cut_to_box, in_larger_blocks
 from hurrsim.wind.chain import WindSettings, coefficients_of
 from hurrsim.wind.kernel.segment_bounds import OVERHANG
 from hurrsim.wind.kernel.segments import Segments, join_fixes, seconds_to_next
@@ -66,19 +67,21 @@ class RegionalStorms:
     def __reduce__(self) -> tuple[Any, ...]:
         return RegionalStorms, (self._source, self._corners, self._chain)
 
-    def _cropped_block(self, index: int) -> CroppedStorms:
-        box = _box_of(self._corners, self._chain)
-        catalog = cut_to_box(self._source, box).block(index)
+    def _cropped_block(self, source: StormSource, box: Box, index: int) -> CroppedStorms:
+        catalog = source.block(index)
         vortices = vortices_of(catalog, coefficients_of(self._chain))
         read = vortices if self._chain.profile == WILLOUGHBY else vortices[: -len(Vortex._field_defaults)]
         fixes = np.array([catalog.lat, catalog.lon, seconds_to_next(catalog), *read], np.float32)
-        return _crop(CroppedStorms(catalog.offsets, catalog.year - self._source.first_year, fixes), box)
+        return _crop(CroppedStorms(catalog.offsets, catalog.year - source.first_year, fixes), box)
 
     def gather(self, workers: int = 1) -> ArraySpool:
         """Simulate or read all the storms and keep their pieces near the region, unless that has been done."""
         with self._lock:
             if self._blocks is None:
-                self._blocks = ArraySpool(run_in_order(self._cropped_block, range(self._source.blocks), workers))
+                box = _box_of(self._corners, self._chain)
+                source = cut_to_box(in_larger_blocks(self._source), box)
+                crop_block = functools.partial(self._cropped_block, source, box)
+                self._blocks = ArraySpool(run_in_order(crop_block, range(source.blocks), workers))
             return self._blocks
 
     def near(self, sites: pd.DataFrame) -> Iterator[CroppedStorms]:

@@ -23,8 +23,10 @@ from hurrsim.storms.proximity import Box, near_stretches, stretches_near, stretc
 from hurrsim.storms.simulator import id_pattern, simulator_of
 
 MAX_YEARS = 10_000_000
+MANY_BLOCKS = 128  # a shorter run keeps small blocks for its workers, and checks all of its file
 
 _STORMS_PER_BLOCK = 4000
+_BLOCKS_TOGETHER = 4
 _BLOCKS_PER_WRITE = 4  # each call of the netCDF library has a fixed cost
 
 
@@ -75,12 +77,12 @@ def without_fields(source: StoredSource, unread: Collection[str]) -> StoredSourc
     return dataclasses.replace(source, block=functools.partial(source.block, unread=unread))
 
 
-def in_larger_blocks(source: StormSource, together: int) -> StormSource:
-    """Let a source read or simulate several blocks as one, since each has a fixed cost."""
-    if not isinstance(source, SimulatedSource | StoredSource):
+def in_larger_blocks(source: StormSource) -> StormSource:
+    """Let a source of many blocks read or simulate several as one, since each has a fixed cost."""
+    if source.blocks < MANY_BLOCKS or not isinstance(source, SimulatedSource | StoredSource):
         return source
-    block = functools.partial(source.block, together=together)
-    return dataclasses.replace(source, blocks=math.ceil(source.blocks / together), block=block)
+    block = functools.partial(source.block, together=_BLOCKS_TOGETHER)
+    return dataclasses.replace(source, blocks=math.ceil(source.blocks / _BLOCKS_TOGETHER), block=block)
 
 
 def simulated_source(years: int, seed: int, coefficients: SetsLike) -> StormSource:

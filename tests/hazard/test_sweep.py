@@ -76,7 +76,7 @@ def test_a_simulation_of_near_stretches_gives_the_very_fixes_of_whole_storms(coe
 def test_a_long_run_in_larger_blocks_gives_the_same_curve(monkeypatch):
     expected = hurrsim.hazard_curve(SITES, years=300, return_periods=[2, 10])
     monkeypatch.setattr(simulation, "_STORMS_PER_BLOCK", 400)
-    monkeypatch.setattr(sweep, "_MANY_BLOCKS", 10)
+    monkeypatch.setattr(simulation, "MANY_BLOCKS", 10)
     shares = []
     found = hurrsim.hazard_curve(SITES[:1], years=300, return_periods=[2, 10], progress=shares.append)
     assert len(shares) == 3  # of 11 or 12 blocks
@@ -87,8 +87,9 @@ def test_larger_blocks_of_a_file_hold_the_same_storms(stored, monkeypatch):
     expected = hurrsim.read_tracks(stored)
     monkeypatch.setattr("hurrsim.catalog.source.STORMS_PER_BLOCK", 280)
     monkeypatch.setattr(file, "_BLOCKS_OF_SIZES_PER_READ", 3)
+    monkeypatch.setattr(simulation, "MANY_BLOCKS", 10)
     with open_storms(stored, None, None, None) as source:
-        larger = in_larger_blocks(source, 4)
+        larger = in_larger_blocks(source)
         assert (source.blocks, larger.blocks) == (11, 3)
         assert_same(larger.whole(), expected)
 
@@ -124,7 +125,7 @@ def test_a_changed_bit_of_a_value_that_gives_wind_is_refused(stored, variable):
 
 @pytest.mark.parametrize("coefficients", ["atlantic", "atlantic-willoughby", "atlantic-1"])
 def test_what_is_left_in_a_long_file_changes_no_peak(coefficients, tmp_path, monkeypatch):
-    monkeypatch.setattr(sweep, "_MANY_BLOCKS", 1)
+    monkeypatch.setattr(sweep, "MANY_BLOCKS", 1)
     storms = hurrsim.simulate(100, coefficients=coefficients, workers=1)
     hurrsim.write_catalog(storms, tmp_path / "catalog.nc")
     found = hurrsim.peak_winds(SITES, tmp_path / "catalog.nc", workers=1)

@@ -1,5 +1,6 @@
 import dataclasses
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import xarray as xr
 
 import hurrsim
 from hurrsim import InputError, WindOptions
+from hurrsim.core.simd import WIDE
 from hurrsim.extremes.batch import fit_samples
-from hurrsim.maps import cluster_extremes, database
+from hurrsim.hazard.fitted_curves import THESIS_PERIODS
+from hurrsim.maps import cluster_extremes, database, patches
 from hurrsim.wind.profiles.forms import PROFILES
 from hurrsim.wind.vortex import with_profile
 
@@ -18,10 +21,15 @@ REGION = {"region": "-80.6,25.6,-79.8,26.3", "grid_deg": 0.1}
 PERIODS = [10, 25, 50]
 
 
+def in_four_patches():
+    return mock.patch.object(patches, "_PATCH_DEG", 0.68)
+
+
 @pytest.fixture(scope="module")
 def stored(synthetic, tmp_path_factory):
     path = tmp_path_factory.mktemp("map") / "map.nc"
-    hurrsim.hazard_map(tracks=synthetic, path=path, return_periods=PERIODS, **REGION)
+    with in_four_patches():
+        hurrsim.hazard_map(tracks=synthetic, path=path, return_periods=PERIODS, **REGION)
     return path
 
 
@@ -30,6 +38,7 @@ def sites_of(dataset):
 
 
 @pytest.mark.parametrize("wind", [WindOptions(), WindOptions(terrain="landcover", units="mph", radius_km=150)], ids=str)
+@in_four_patches()
 def test_a_maps_levels_and_fits_are_those_of_all_the_peaks(synthetic, wind):
     dataset = hurrsim.hazard_map(tracks=synthetic, return_periods=PERIODS, wind=wind, **REGION)
     curves = hurrsim.hazard_curve(sites_of(dataset), synthetic, return_periods=PERIODS, wind=wind)
@@ -85,6 +94,7 @@ def test_exports_put_each_value_in_its_place(cli, stored, tmp_path):
     assert (tmp_path / "out" / "map_50.png").exists()
 
 
+@in_four_patches()
 def test_a_stopped_run_goes_on_to_the_same_file_and_mixes_in_no_other(synthetic, stored, tmp_path, monkeypatch):
     computed, whole = [], database.patch_hazard
     monkeypatch.setattr(database, "patch_hazard", lambda *arguments: computed.append(1) or whole(*arguments))
@@ -174,3 +184,47 @@ def test_a_map_is_the_same_if_the_strongest_storms_come_first(synthetic, monkeyp
     expected = hurrsim.hazard_map(tracks=synthetic, return_periods=2, **REGION)
     for name in ("wind_speed", "lower", "gev_location"):
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("region", "grid_deg"),
+    [("-81.3,25.8,-81,26.1", 0.01), ("-84,32,-82.9,33.1", 0.05), ("-88,26,-86.9,27.1", 0.05)],
+    ids=["coast", "inland", "sea"],
+)
+def test_the_largest_clusters_have_every_level_and_block_maximum_of_each_point(synthetic, region, grid_deg):
+    dataset = hurrsim.hazard_map(region, synthetic, grid_deg=grid_deg, return_periods=PERIODS)
+    assert dataset.sizes["site"] > 512
+    dataset = dataset.isel(site=slice(None, None, 37))
+    curves = hurrsim.hazard_curve(sites_of(dataset), synthetic, return_periods=PERIODS)
+    np.testing.assert_allclose(dataset.wind_speed.values.ravel(), curves.wind_speed, rtol=1e-5)
+    peaks = hurrsim.peak_winds(sites_of(dataset), synthetic)
+    maxima = peaks.groupby([peaks.site.astype(int), (peaks.year - 1) // 10]).wind_speed.max().unstack(fill_value=0)
+    expected = fit_samples(maxima.reindex(columns=range(50), fill_value=0).to_numpy()).parameters["location"]
+    np.testing.assert_allclose(dataset.gev_location.sel(block_years=10), expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("years", [7, 333, 3456])
+def test_every_length_of_block_has_the_maxima_of_its_own_years(years):
+    annual = np.random.default_rng(0).random((2, years, WIDE), np.float32)
+    short, long = (np.maximum.reduceat(annual, np.arange(0, years, length), axis=1) for length in (10, 25))
+    lanes = np.array([40, 3, 63])
+    found = patches._block_maxima(cluster_extremes.Extremes(lanes, None, short, long), years)
+    by_site = annual.swapaxes(1, 2).reshape(-1, years)[lanes]
+    for length, maxima in zip(THESIS_PERIODS, found, strict=True):
+        blocks = years // length
+        expected = by_site[:, : blocks * length].reshape(3, blocks, length).max(axis=2) if blocks else np.zeros((3, 1))
+        np.testing.assert_array_equal(maxima, expected)
+
+
+def test_a_small_region_is_one_patch_wherever_it_lies_unless_it_spans_the_date_line():
+    assert len(patches.split_into_patches(database.map_points("-80.3,25.7,-79.7,26.3", 0.1))) == 1
+    sites = database.map_points("179.7,-17.3,-179.7,-16.7", 0.1)
+    spans = [np.ptp(sites.lon.iloc[patch]) for patch in patches.split_into_patches(sites)]
+    assert len(spans) > 1 and max(spans) < 1
+
+
+def test_a_long_run_in_larger_blocks_gives_the_same_map(monkeypatch):
+    expected = hurrsim.hazard_map(years=300, return_periods=10, **REGION)
+    monkeypatch.setattr("hurrsim.storms.simulation._STORMS_PER_BLOCK", 400)
+    monkeypatch.setattr("hurrsim.storms.simulation.MANY_BLOCKS", 10)
+    xr.testing.assert_identical(hurrsim.hazard_map(years=300, return_periods=10, **REGION), expected)

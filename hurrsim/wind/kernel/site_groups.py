@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hurrsim.catalog.record import offsets_of
-from hurrsim.core.simd import WIDE
+from hurrsim.core.simd import WIDE, aligned
 from hurrsim.terrain.exposure import SECTORS
 from hurrsim.wind.chain import Upwind, WindSettings
 from hurrsim.wind.kernel.simd_chain import KernelConstants
@@ -30,13 +30,16 @@ class SiteGroups(NamedTuple):
         discs: each group as a tile of its own.
         site, coriolis, on_water, inland_share, turn: as [group, lane]. `turn` is that of `turn_in_sectors`.
         position, east, north: as [group, axis, lane].
-        upwind: the fields of `chain.Upwind`, as [group and sector and field, lane].
+        upwind: the fields of `chain.Upwind`, each as [group and sector, lane], with a group's first sector
+            again after its last.
+        upwind_varies: for each of those fields, by group, whether any site's sectors differ in it.
         varies: by group.
         tables: those of `surface_ceiling`.
         tile_table, group_table, site_table, sector_table: which of them holds for a whole tile, a whole group, a
             site as [group, lane], and a wind from between a sector and the next as [group and sector, lane].
         by_sector: by group, whether any sector has a tighter table than its site.
         by_radius: as [group, lane], 1 if the site's tables have classes of radius, and otherwise 0.
+        any_by_radius: by group, whether any site's have.
     """
 
     first_group: np.ndarray
@@ -49,7 +52,8 @@ class SiteGroups(NamedTuple):
     position: np.ndarray
     east: np.ndarray
     north: np.ndarray
-    upwind: np.ndarray
+    upwind: Upwind
+    upwind_varies: Upwind
     varies: np.ndarray
     tables: np.ndarray
     tile_table: np.ndarray
@@ -58,6 +62,7 @@ class SiteGroups(NamedTuple):
     sector_table: np.ndarray
     by_sector: np.ndarray
     by_radius: np.ndarray
+    any_by_radius: np.ndarray
 
 
 def _ceiling_tables(
@@ -77,6 +82,7 @@ def _ceiling_tables(
     return {
         "tables": tables,
         "by_radius": has_radius_classes(by_site).astype(np.float32),
+        "any_by_radius": has_radius_classes(by_site).any(axis=1),
         "by_sector": (by_sector != by_site[:, None]).any(axis=(1, 2, 3)),
         "tile_table": of_tile,
         "group_table": of_group,
@@ -94,10 +100,11 @@ def lay_out_groups(
     first_group = offsets_of(np.array([len(tile) for tile in groups_by_tile]))
 
     def by_lane(values: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray(np.moveaxis(values[lanes], 1, -1), np.float32)
+        lanes_last = np.moveaxis(values[lanes], 1, -1)
+        return aligned(lanes_last, lanes_last.shape)
 
     turn = [turn_in_sectors(settings, *site) for site in zip(sites.on_land.tolist(), sites.lat.tolist(), strict=True)]
-    upwind = np.stack([getattr(sites, name) for name in Upwind._fields], axis=-1)
+    upwind = [getattr(sites, name) for name in Upwind._fields]
     return SiteGroups(
         first_group=first_group,
         discs=make_tiles(sites, groups),
@@ -109,7 +116,8 @@ def lay_out_groups(
         position=by_lane(sites.position),
         east=by_lane(sites.east),
         north=by_lane(sites.north),
-        upwind=by_lane(upwind).reshape(-1, WIDE),
+        upwind=Upwind(*(by_lane(np.hstack([field, field[:, :1]])).reshape(-1, WIDE) for field in upwind)),
+        upwind_varies=Upwind(*(np.ptp(field, axis=1)[lanes].any(axis=1) for field in upwind)),
         varies=sites.varies[lanes].any(axis=1),
         **_ceiling_tables(constants, sites, lanes, first_group),
     )

@@ -71,13 +71,22 @@ def _cell_of(x: Lanes, min_exponent: int, cells_per_octave: int) -> Lanes:
 
 
 @inlined
-def surface_ceiling(tables: np.ndarray, table: Lanes, gradient: Lanes, stability_squared: Lanes) -> Lanes:
+def table_cell(gradient: Lanes, stability_squared: Lanes) -> Lanes:
+    """The place within any table at which a wind is looked up."""
+    row = _cell_of(maximum(gradient, _MIN_GRADIENT), _MIN_GRADIENT_EXPONENT, _GRADIENT_CELLS_PER_OCTAVE)
+    return floor(row) * _CELLS + _cell_of(stability_squared, _MIN_STABILITY_EXPONENT, _STABILITY_CELLS_PER_OCTAVE)
+
+
+@inlined
+def ceiling_in_cell(tables: np.ndarray, table: Lanes, cell: Lanes, gradient: Lanes) -> Lanes:
     """Bound the surface wind by each lane's own table. The gradient wind of -1, for out of reach, stays -1."""
-    held = maximum(gradient, _MIN_GRADIENT)
-    row = _cell_of(held, _MIN_GRADIENT_EXPONENT, _GRADIENT_CELLS_PER_OCTAVE)
-    column = _cell_of(stability_squared, _MIN_STABILITY_EXPONENT, _STABILITY_CELLS_PER_OCTAVE)
-    ratio = gather(tables, table * _CELLS + row, column)
-    return where(gradient > CALM, ratio * held, gradient)
+    return where(gradient > CALM, gather(tables, table, cell) * maximum(gradient, _MIN_GRADIENT), gradient)
+
+
+@inlined
+def surface_ceiling(tables: np.ndarray, table: Lanes, gradient: Lanes, stability_squared: Lanes) -> Lanes:
+    """The same, from the wind and its stability."""
+    return ceiling_in_cell(tables, table, table_cell(gradient, stability_squared), gradient)
 
 
 @inlined
@@ -199,4 +208,4 @@ def tabulate_ceilings(constants: KernelConstants, ranges: np.ndarray) -> tuple[n
         for surfaces, count in zip(distinct.tolist(), counts.tolist(), strict=True)
         for radius_class in range(count)
     ]
-    return np.concatenate(tables), (np.cumsum(counts) - counts)[position].astype(np.float32)
+    return np.reshape(tables, (len(tables), -1)), (np.cumsum(counts) - counts)[position].astype(np.float32)

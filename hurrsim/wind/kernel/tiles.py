@@ -86,21 +86,21 @@ def _extent(sites: Sites, members: np.ndarray) -> np.ndarray:
     return np.ptp(sites.position[members], axis=0)
 
 
-def split_sites(sites: Sites, members: np.ndarray, max_sites: int) -> list[np.ndarray]:
-    """Halve some sites along their longest axis until each part is small enough: the leaves of a k-d tree."""
+def split_sites(
+    sites: Sites, members: np.ndarray, max_sites: int, max_width: float = _MAX_TILE_WIDTH
+) -> list[np.ndarray]:
+    """Halve some sites along their longest axis until each part is small enough: the leaves of a k-d tree.
+
+    `max_width` is in Earth radii.
+    """
     extent = _extent(sites, members)
-    allowed_width = _MAX_SPARSE_TILE_WIDTH if len(members) <= _MAX_SPARSE_SITES else _MAX_TILE_WIDTH
+    allowed_width = _MAX_SPARSE_TILE_WIDTH if len(members) <= _MAX_SPARSE_SITES else max_width
     if len(members) <= max_sites and extent.max() <= allowed_width:
         return [members]
     ordered = members[np.argsort(sites.position[members, extent.argmax()], kind="stable")]
     whole = max_sites if len(members) > max_sites else WIDE  # the cut leaves whole tiles or groups where it can
     half = math.ceil(len(members) / whole) // 2 * whole or len(members) // 2
-    return split_sites(sites, ordered[:half], max_sites) + split_sites(sites, ordered[half:], max_sites)
-
-
-def cluster_sites(sites: Sites, max_sites: int = SITES_PER_TILE) -> list[np.ndarray]:
-    """Split sites into clusters of neighbours that are fit to be tiles, and return their members."""
-    return split_sites(sites, np.arange(len(sites.lat)), max_sites)
+    return [leaf for part in np.split(ordered, [half]) for leaf in split_sites(sites, part, max_sites, max_width)]
 
 
 def group_sites(sites: Sites, members: np.ndarray) -> list[np.ndarray]:
@@ -115,7 +115,7 @@ def tile_sites(sites: Sites) -> tuple[Tiles, list[list[np.ndarray]]]:
     """
     dense = []
     sparse = []
-    for members in cluster_sites(sites):
+    for members in split_sites(sites, np.arange(len(sites.lat)), SITES_PER_TILE):
         groups = group_sites(sites, members)
         is_full = len(members) >= _MIN_SITES_PER_GROUP * len(groups)
         if is_full and np.mean([_extent(sites, group).max() for group in groups]) <= _MAX_GROUP_WIDTH:
