@@ -131,3 +131,10 @@ print(uniform(np.uint64(7), 1, 2), "hurrsim.core.quick_compiler" in sys.modules)
     environment = {**os.environ, "HURRSIM_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
     assert printed.split() == [str(uniform(np.uint64(7), 1, 2)), "False"]
+
+
+@pytest.mark.skipif("pipeline_class" not in KERNEL_OPTIONS, reason="this version of numba compiles in the usual way")
+def test_a_kernels_stack_is_aligned_for_the_widest_registers():
+    kernel = in_place(lambda x: 2 * x)
+    assert kernel(3) == 6
+    assert "alignstack=64" in kernel.inspect_llvm(kernel.signatures[0])

@@ -7,6 +7,8 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 
+_STACK_ALIGNMENT = 64  # bytes, the widest register
+
 
 class _CodegenWithoutCode:
     """numba's code generator, as a function without machine code sees it: it has no address to tell of its globals."""
@@ -29,11 +31,15 @@ class KernelLibrary(JITCodeLibrary):
         self.enable_object_caching()
 
     def add_ir_module(self, module: Any) -> None:
-        if module.name == "wrapper":  # it unpacks Python's arguments, once a call, and is often longer than the kernel
-            for function in module.functions:
-                if not function.is_declaration:
-                    function.attributes.add("noinline")
-                    function.attributes.add("optnone")
+        for function in module.functions:
+            if function.is_declaration:
+                continue
+            if module.name == "wrapper":  # it unpacks Python's arguments once a call, and may be longer than the kernel
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+            else:  # or registers that LLVM spills may straddle two pages, which makes some runs a tenth slower
+                function.attributes.alignstack = _STACK_ALIGNMENT
+                function.attributes.add("nounwind")  # true of numba's code; llvmlite would not write the above alone
         super().add_ir_module(module)
 
 
