@@ -27,7 +27,7 @@ BAD_INPUT = 2
 _KILLED_BY_SIGNAL = 128  # shells add the signal's number to this
 
 # Importing and compiling make many objects and little garbage. At Python's 700, collecting takes a sixth of the start.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _REUSED_MEMORY = 30 * 2**20
 
 # The sections of a command's help, in order. Sections that a command names itself go between the two lists.

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv, pdtrik
+import scipy
 
 from hurrsim.core.compiling import compiled
 from hurrsim.core.errors import InputError, require_between
@@ -16,6 +16,7 @@ from hurrsim.core.errors import InputError, require_between
 CONFIDENCE = 0.95
 
 _TAIL = (1 - CONFIDENCE) / 2
+_POISSON_DEVIATIONS = 12  # counts that are further from the mean have next to no chance
 
 
 class Levels(NamedTuple):
@@ -37,20 +38,25 @@ def validate_periods(periods: Iterable[float] | float) -> np.ndarray:
     return chosen if (chosen % 1).any() else chosen.astype(int)
 
 
-def _poisson_quantile(probability: float, mean: np.ndarray) -> np.ndarray:
-    chance_of_none = np.exp(-mean)
-    return np.where(chance_of_none >= probability, 0, np.ceil(pdtrik(probability, mean))).astype(int)
+def _poisson_quantile(probability: float, mean: float) -> int:
+    """Sum the chances of the counts around the mean. Importing SciPy's quantile would take far longer than this."""
+    spread = _POISSON_DEVIATIONS * (np.sqrt(mean) + 1)
+    counts = np.arange(max(int(mean - spread), 0), int(mean + spread))
+    relative_chances = np.cumprod(np.append(1.0, mean / counts[1:]))
+    cumulative = np.cumsum(relative_chances)
+    return int(counts[np.searchsorted(cumulative, probability * cumulative[-1])])
 
 
 def poisson_band(mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the counts between which a Poisson variable lies with a probability of `CONFIDENCE` or more."""
-    return _poisson_quantile(_TAIL, mean), _poisson_quantile(1 - _TAIL, mean)
+    quantiles = np.vectorize(_poisson_quantile, otypes=[int])
+    return quantiles(_TAIL, mean), quantiles(1 - _TAIL, mean)
 
 
 def poisson_interval(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the exact confidence limits of a Poisson mean, given one count."""
-    lower = np.where(count > 0, gammaincinv(np.maximum(count, 1), _TAIL), 0)
-    upper = gammaincinv(count + 1, 1 - _TAIL)
+    lower = np.where(count > 0, scipy.special.gammaincinv(np.maximum(count, 1), _TAIL), 0)
+    upper = scipy.special.gammaincinv(count + 1, 1 - _TAIL)
     return lower, upper
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from hurrsim.core.errors import InputError, require_between, require_whole, warn
 from hurrsim.core.randomness import MAX_SEED
@@ -216,7 +216,8 @@ class Fit:
         require_between("the exposure", years, 0.01, 1e9, "years")
         if not callable(getattr(resistance, "cdf", None)):
             raise InputError("the resistance must be a distribution with a cdf, such as scipy.stats.norm(60, 5)")
-        edges = expit(np.linspace(-34, 20, 20_001))  # chances of the largest wind, closest where they are least
+        # Chances of the largest wind, closest where they are least.
+        edges = scipy.special.expit(np.linspace(-34, 20, 20_001))
         speeds = self._level_of_chance(self._chance_of_largest((edges[1:] + edges[:-1]) / 2, years))
         unknown = np.isnan(speeds)
         speeds[unknown] = self.parameters.get("threshold", 0)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import special
+import scipy
 
 Values: TypeAlias = Any
 """A number or an array. Arguments broadcast against each other."""
@@ -40,7 +40,7 @@ def _reduced_variate(x: Values, location: Values, scale: Values, shape: Values) 
 
 def standardised_level(variate: Values, shape: Values) -> Values:
     """Return (exp(shape variate) - 1) / shape: the z of a Gumbel or exponential variate."""
-    return variate * special.exprel(shape * variate)
+    return variate * scipy.special.exprel(shape * variate)
 
 
 def gumbel_variate(chance: Values) -> Values:
@@ -78,8 +78,8 @@ GUMBEL = Formulas(
 
 LOGNORMAL = Formulas(
     log_density=lambda x, mean, sd: -0.5 * ((np.log(x) - mean) / sd) ** 2 - np.log(x * sd * np.sqrt(2 * np.pi)),
-    exceedance=lambda x, mean, sd: special.ndtr((mean - np.log(x)) / sd),
-    level=lambda chance, mean, sd: np.exp(mean - sd * special.ndtri(chance)),
+    exceedance=lambda x, mean, sd: scipy.special.ndtr((mean - np.log(x)) / sd),
+    level=lambda chance, mean, sd: np.exp(mean - sd * scipy.special.ndtri(chance)),
 )
 
 
@@ -118,8 +118,8 @@ WEIBULL = _log_scale_family(
 LOGLOGISTIC = _log_scale_family(
     Formulas(
         log_density=lambda z: z - 2 * _softplus(z),
-        exceedance=lambda z: special.expit(-z),
-        level=lambda chance: -special.logit(chance),
+        exceedance=lambda z: scipy.special.expit(-z),
+        level=lambda chance: -scipy.special.logit(chance),
     )
 )
 
@@ -141,10 +141,10 @@ DAGUM = _log_scale_family(
 
 GAMMA = Formulas(
     log_density=lambda x, scale, shape: (
-        special.xlogy(shape - 1, x / scale) - x / scale - special.gammaln(shape) - np.log(scale)
+        scipy.special.xlogy(shape - 1, x / scale) - x / scale - scipy.special.gammaln(shape) - np.log(scale)
     ),
-    exceedance=lambda x, scale, shape: special.gammaincc(shape, np.maximum(x, 0) / scale),
-    level=lambda chance, scale, shape: scale * special.gammainccinv(shape, chance),
+    exceedance=lambda x, scale, shape: scipy.special.gammaincc(shape, np.maximum(x, 0) / scale),
+    level=lambda chance, scale, shape: scale * scipy.special.gammainccinv(shape, chance),
 )
 
 NAKAGAMI = Formulas(
@@ -172,19 +172,20 @@ _NORMAL_RICE = 200.0
 def _rice_exceedance(x: Values, noncentrality: Values, scale: Values) -> Values:
     z = x / scale
     centre = noncentrality / scale
-    exact = 1 - special.chndtr(z * z, 2, np.where(centre < _NORMAL_RICE, centre**2, 0))
-    return np.where(centre < _NORMAL_RICE, exact, special.ndtr(np.hypot(centre, 1) - z))
+    exact = 1 - scipy.special.chndtr(z * z, 2, np.where(centre < _NORMAL_RICE, centre**2, 0))
+    return np.where(centre < _NORMAL_RICE, exact, scipy.special.ndtr(np.hypot(centre, 1) - z))
 
 
 def _rice_level(chance: Values, noncentrality: Values, scale: Values) -> Values:
     centre = noncentrality / scale
-    exact = np.sqrt(special.chndtrix(1 - chance, 2, np.where(centre < _NORMAL_RICE, centre**2, 0)))
-    return scale * np.where(centre < _NORMAL_RICE, exact, np.hypot(centre, 1) - special.ndtri(chance))
+    exact = np.sqrt(scipy.special.chndtrix(1 - chance, 2, np.where(centre < _NORMAL_RICE, centre**2, 0)))
+    return scale * np.where(centre < _NORMAL_RICE, exact, np.hypot(centre, 1) - scipy.special.ndtri(chance))
 
 
 RICE = Formulas(
     log_density=lambda x, noncentrality, scale: (
-        np.log(x / scale**2 * special.i0e(x * noncentrality / scale**2)) - 0.5 * ((x - noncentrality) / scale) ** 2
+        np.log(x / scale**2 * scipy.special.i0e(x * noncentrality / scale**2))
+        - 0.5 * ((x - noncentrality) / scale) ** 2
     ),
     exceedance=_rice_exceedance,
     level=_rice_level,

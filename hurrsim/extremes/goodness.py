@@ -7,8 +7,8 @@ passes more easily, so they serve to compare fits, and a small one rejects a fit
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
-from scipy.special import kolmogorov
 
 from hurrsim.core.compiling import compiled
 from hurrsim.extremes.vector_math import accumulate, greater, lesser, log
@@ -32,7 +32,7 @@ class Goodness(NamedTuple):
 def kolmogorov_p(statistic: np.ndarray, count: np.ndarray) -> np.ndarray:
     """Return the p-value from Kolmogorov's limit, with Vrbik's correction for the sample size."""
     scaled = np.sqrt(count) * statistic
-    return kolmogorov(scaled + 1 / (6 * np.sqrt(count)) + (scaled - 1) / (4 * count))
+    return scipy.special.kolmogorov(scaled + 1 / (6 * np.sqrt(count)) + (scaled - 1) / (4 * count))
 
 
 @np.errstate(all="ignore")

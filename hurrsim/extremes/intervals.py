@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri
+import scipy
 
 from hurrsim.core.errors import InputError, require_choice
 from hurrsim.extremes.distributions import MIXTURES, Distribution
@@ -97,7 +97,7 @@ def draw_parameters(model: FittedModel, random: np.random.Generator) -> np.ndarr
 
 
 def _profile_interval(model: FittedModel, chances: np.ndarray, tail: float) -> np.ndarray:
-    drop = ndtri(tail) ** 2 / 2  # half the chi-squared quantile with one degree of freedom
+    drop = scipy.special.ndtri(tail) ** 2 / 2  # half the chi-squared quantile with one degree of freedom
     if mixture := model.distribution.mixture:
         return mixture.profile_limits(model.values, list(model.parameters.values()), chances, drop)
     name = model.distribution.name
@@ -110,7 +110,7 @@ def _delta_interval(model: FittedModel, chances: np.ndarray, tail: float) -> np.
     level = model.distribution.level
     slopes = (level(chances[:, None], *(estimate + steps)) - level(chances[:, None], *(estimate - steps))) / 2
     standard_error = np.sqrt(np.einsum("pi,ij,pj->p", slopes, scaled, slopes))
-    return level(chances, *estimate) + np.outer([1, -1], ndtri(tail) * standard_error)
+    return level(chances, *estimate) + np.outer([1, -1], scipy.special.ndtri(tail) * standard_error)
 
 
 def _refit_resamples(model: FittedModel, random: np.random.Generator) -> np.ndarray:
@@ -118,7 +118,7 @@ def _refit_resamples(model: FittedModel, random: np.random.Generator) -> np.ndar
     size = len(model.values)
     resamples = _RESAMPLES_OF_MIXTURES if model.distribution.mixture else _RESAMPLES
     logits = np.linspace(-20, 20, 4001)  # some quantiles take long to compute, so the draws come from a table
-    table = model.distribution.level(expit(-logits), *model.parameters.values())
+    table = model.distribution.level(scipy.special.expit(-logits), *model.parameters.values())
     held = {name: model.parameters[name] for name in model.held}
     chunk_size = max(_VALUES_AT_ONCE // size, 1)
     chunks = []

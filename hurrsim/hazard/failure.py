@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+import scipy
 
 from hurrsim.coefficients.sets import SetLike
 from hurrsim.core.errors import InputError, require_between, warn
@@ -41,7 +41,7 @@ def as_fragility(resistance: Any, demand: Callable[[np.ndarray], np.ndarray] | N
         ) from None
     require_between("the median resistance", median, 1e-6, 1e12)
     require_between("the resistance's dispersion, the deviation of its logarithm,", dispersion, 0.001, 2)
-    return lambda speeds: ndtr(np.log(load(speeds) / median) / dispersion)
+    return lambda speeds: scipy.special.ndtr(np.log(load(speeds) / median) / dispersion)
 
 
 def peaks_needed(years: int, exposure_years: float) -> int:
@@ -74,7 +74,7 @@ def failure_from_peaks(peaks: np.ndarray, fragility: Fragility, share: float) ->
 def _limits(probability: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return 95% limits that are symmetric in the logarithm of the probability."""
     relative_error = np.divide(error, probability, out=np.zeros_like(error), where=probability > 0)
-    factor = np.exp(ndtri(0.5 + CONFIDENCE / 2) * relative_error)
+    factor = np.exp(scipy.special.ndtri(0.5 + CONFIDENCE / 2) * relative_error)
     return probability / factor, np.minimum(probability * factor, 1)
 
 
@@ -96,7 +96,7 @@ def failure_table(
         failure_probability=probability,
         failure_lower=lower,
         failure_upper=upper,
-        reliability_index=-ndtri(probability),
+        reliability_index=-scipy.special.ndtri(probability),
         exposure_years=exposure_years,
         surface=np.where(on_land, "land", "sea"),
         **wind_columns(wind),

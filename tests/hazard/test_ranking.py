@@ -1,8 +1,9 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
-from hurrsim.extremes.empirical import LargestPeaks, rank_peaks
+from hurrsim.extremes.empirical import LargestPeaks, poisson_band, rank_peaks
 from hurrsim.extremes.largest import LargestPeaksInRows
 
 SITES = 3
@@ -68,3 +69,8 @@ def test_equal_peaks_rank_by_the_tie_breaker_or_as_they_came():
     order, rank = rank_peaks(sites, speeds)
     assert (order.tolist(), rank.tolist()) == ([1, 3, 0, 2], [0, 0, 1, 2])
     assert rank_peaks(sites, speeds, tie_breaker=np.array([9, 9, 2, 9]))[0].tolist() == [1, 3, 2, 0]
+
+
+def test_the_band_of_a_count_is_that_of_scipys_poisson_distribution():
+    means = np.concatenate([np.geomspace(1e-9, 1e7, 500), 100_000 / np.arange(1, 3001)])
+    np.testing.assert_array_equal(poisson_band(means), stats.poisson.ppf([[0.025], [0.975]], means))

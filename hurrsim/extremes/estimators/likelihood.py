@@ -1,7 +1,7 @@
 """Maximum-likelihood estimators. Each takes an array [sample, value] and passes over its zeros."""
 
 import numpy as np
-from scipy.special import digamma, gammaln
+import scipy
 
 from hurrsim.extremes.estimates import Estimates, collect_estimates
 from hurrsim.extremes.estimators import newton
@@ -115,10 +115,10 @@ def _gamma_fit(samples: np.ndarray, min_shape: float) -> tuple[np.ndarray, np.nd
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     large = shape > 1e4  # where that first guess is exact, and the exact forms lose their digits
     for _ in range(10):  # k (ln k - digamma(k)) hardly depends on k, so each turn gains a digit
-        shape = np.where(large, shape, shape * (np.log(shape) - digamma(shape)) / gap)
+        shape = np.where(large, shape, shape * (np.log(shape) - scipy.special.digamma(shape)) / gap)
     shape = np.maximum(shape, min_shape)
     stirling = 0.5 * np.log(shape / (2 * np.pi)) - 1 / (12 * shape)
-    constant = np.where(large, stirling, shape * (np.log(shape) - 1) - gammaln(shape))
+    constant = np.where(large, stirling, shape * (np.log(shape) - 1) - scipy.special.gammaln(shape))
     log_sum = count * (np.log(mean) - gap)
     return mean, shape, count * (constant - shape * gap) - log_sum, log_sum
 

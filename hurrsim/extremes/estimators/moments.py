@@ -4,7 +4,7 @@ Each takes an array [sample, value] and uses every value in it.
 """
 
 import numpy as np
-from scipy.special import gamma, gammaln
+import scipy
 
 from hurrsim.extremes.estimates import Estimates, collect_estimates
 from hurrsim.extremes.formulas import Values, bisect, standardised_level
@@ -45,7 +45,7 @@ def gamma_from_skewness(samples: np.ndarray) -> Estimates:
 
 def _weibull_ratio(order: int, shape: Values) -> Values:
     """A moment of the Weibull distribution over that power of its mean, less 1."""
-    return np.expm1(gammaln(1 + order / shape) - order * gammaln(1 + 1 / shape))
+    return np.expm1(scipy.special.gammaln(1 + order / shape) - order * scipy.special.gammaln(1 + 1 / shape))
 
 
 def _weibull_skewness(shape: Values) -> Values:
@@ -65,7 +65,7 @@ def reverse_weibull(samples: np.ndarray, shape: float | None = None) -> Estimate
         on_bound = (limit < largest) | (tail < 1.001 * lowest) | (tail > 0.999 * highest)
         tail = np.where(limit < largest, raised, tail)
         limit = np.maximum(limit, largest)
-    return collect_estimates(limit, (limit - mean) / gamma(1 + 1 / tail), tail, on_bound=on_bound)
+    return collect_estimates(limit, (limit - mean) / scipy.special.gamma(1 + 1 / tail), tail, on_bound=on_bound)
 
 
 def pareto(samples: np.ndarray, threshold: float) -> Estimates:
@@ -139,6 +139,6 @@ def gev_pwm(samples: np.ndarray) -> Estimates:
     shape = bisect(
         lambda shape: standardised_level(np.log(3), shape) / standardised_level(np.log(2), shape) - wanted, -2.0, 1.0
     )
-    scale = spread / (standardised_level(np.log(2), shape) * gamma(1 - shape))
-    above_location = np.where(abs(shape) < 1e-7, np.euler_gamma, (gamma(1 - shape) - 1) / shape)
+    scale = spread / (standardised_level(np.log(2), shape) * scipy.special.gamma(1 - shape))
+    above_location = np.where(abs(shape) < 1e-7, np.euler_gamma, (scipy.special.gamma(1 - shape) - 1) / shape)
     return collect_estimates(mean - scale * above_location, scale, shape, on_bound=(shape < -1.999) | (shape > 0.999))
